@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: lab test lint bench models
+
+# JupyterLab's own options go in ARGS: make lab ARGS="--no-browser --port 8900"
+lab: .venv/.workbook
+	$(BIN)/sepcore lab $(ARGS)
+
+test: .venv/.dev
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Rebuilds the shipped models. docs/models.md says what the folders hold.
+DATA ?= ../shared/data
+MUSIC ?= /usr/share/games/fretsonfire/data/songs
+CREDIT := Trained on MIR-1K (Chao-Ling Hsu and Jyh-Shing Roger Jang), DSD100 excerpts, \
+NIT-SONG070 (Nagoya Institute of Technology) and the Frets on Fire songs of Sectoid and Muldjord.
+models: .venv/.workbook
+	$(BIN)/sepcore train --mir-1k $(DATA)/mir-1k/train --vocals $(DATA)/singing \
+		--accompaniment $(MUSIC) --credit "$(CREDIT)" -o sepcore/data/models/spectral_gmm.npz
+
+bench: .venv/.dev
+	for script in benchmarks/bench_*.py; do $(BIN)/python $$script $(DATA) || exit 1; done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"sepcore needs Python 3.11 or later; name one, as in: make lab PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/.workbook: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable ".[workbook]"
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable ".[workbook,dev]"
+	touch $@ .venv/.workbook

@@ -1,0 +1,18 @@
+"""Audio files, resampling, the STFT, and where the voice is."""
+
+from sepcore.audio.reading import load
+from sepcore.audio.resampling import resample, to_mono
+from sepcore.audio.segments import frames_to_segments, segments_to_frames, vocal_activity
+from sepcore.audio.stft import STFT
+from sepcore.audio.writing import save_stems
+
+__all__ = [
+    "STFT",
+    "frames_to_segments",
+    "load",
+    "resample",
+    "save_stems",
+    "segments_to_frames",
+    "to_mono",
+    "vocal_activity",
+]

@@ -1,0 +1,25 @@
+"""Changes of rate and of channel count."""
+
+import numpy as np
+
+from sepcore.arrays import FloatArray
+
+
+def resample(y: FloatArray, sr: int, target_sr: int, *, length: int | None = None) -> FloatArray:
+    """Audio (..., samples) at another rate, cut or padded to `length` samples if that is given."""
+    if length is None:
+        length = -(-y.shape[-1] * target_sr // sr)
+    if sr == target_sr and length == y.shape[-1]:
+        return y
+    import soxr
+
+    output = np.zeros((*y.shape[:-1], length), y.dtype)
+    for source, target in zip(np.atleast_2d(y), np.atleast_2d(output), strict=True):
+        converted = source if sr == target_sr else soxr.resample(source, sr, target_sr)
+        target[: len(converted)] = converted[:length]
+    return output
+
+
+def to_mono(y: FloatArray) -> FloatArray:
+    """The mean of the channels."""
+    return y if y.ndim == 1 else np.asarray(y.mean(axis=0))

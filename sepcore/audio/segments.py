@@ -1,0 +1,76 @@
+"""Vocal segments, as (start, end) pairs in seconds and as one decision for each frame."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from sepcore.arrays import BoolArray, FloatArray
+from sepcore.checks import check_audio
+from sepcore.errors import SepcoreError
+
+Segments: TypeAlias = Sequence[Sequence[float]] | FloatArray
+
+
+def check_segments(segments: Segments, duration: float = np.inf) -> FloatArray:
+    """Return segments as an array (count, 2). They may overlap or run past the end."""
+    try:
+        pairs = np.asarray(segments, float)
+    except (ValueError, TypeError):
+        pairs = np.zeros(1)
+    if pairs.size == 0:
+        return np.zeros((0, 2))
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise SepcoreError(
+            "vocal_segments must be (start, end) pairs in seconds: [(12, 24.5), ...]"
+        )
+    for start, end in pairs:
+        if not 0 <= start <= end:
+            raise SepcoreError(f"the vocal segment ({start:g}, {end:g}) needs 0 ≤ start ≤ end")
+    if pairs[:, 0].min() > duration:
+        raise SepcoreError(
+            f"every vocal segment starts after the audio ends at {duration:.1f} s; "
+            "give the times in seconds"
+        )
+    return pairs
+
+
+def segments_to_frames(segments: Segments, times: FloatArray) -> BoolArray:
+    """Whether each of `times` lies in a segment."""
+    inside = np.zeros(len(times), bool)
+    # The outermost frames are centred beyond the audio, and follow their neighbours.
+    clipped = np.clip(times, 0, max(times[-2], 0)) if len(times) > 2 else np.maximum(times, 0)
+    for first, last in np.searchsorted(clipped, check_segments(segments)):
+        inside[first:last] = True
+    return inside
+
+
+def frames_to_segments(vocal: BoolArray, times: FloatArray, duration: float = np.inf) -> FloatArray:
+    """The runs of vocal frames, (count, 2) in seconds."""
+    half_hop = (times[1] - times[0]) / 2 if len(times) > 1 else 0.0
+    edges = np.clip(np.append(times - half_hop, times[-1] + half_hop), 0, duration)
+    changes = np.flatnonzero(np.diff(np.concatenate([[False], vocal, [False]])))
+    segments = edges[changes].reshape(-1, 2)
+    return np.asarray(segments[segments[:, 1] > segments[:, 0]])
+
+
+def vocal_activity(
+    vocals: FloatArray, sr: int, *, threshold_db: float = -25.0, shortest_pause: float = 0.5
+) -> FloatArray:
+    """Segments where a solo voice sounds, from its level: a stand-in for labels made by ear.
+
+    The threshold is relative to the loud frames (the 95th percentile). Pauses shorter than
+    `shortest_pause` seconds count as singing.
+    """
+    power = (np.atleast_2d(check_audio("the voice", vocals)) ** 2).mean(axis=0)
+    hop = round(0.02 * sr)
+    energy = np.add.reduceat(power, np.arange(0, len(power), hop))
+    if not energy.any():
+        return np.zeros((0, 2))
+    loud = np.percentile(energy[energy > 1e-4 * energy.max()], 95)
+    times = (np.arange(len(energy)) + 0.5) * hop / sr
+    runs = frames_to_segments(energy > loud * 10 ** (threshold_db / 10), times, len(power) / sr)
+    if len(runs) == 0:
+        return runs
+    pause = runs[1:, 0] - runs[:-1, 1] >= shortest_pause
+    return np.column_stack([runs[np.append(True, pause), 0], runs[np.append(pause, True), 1]])

@@ -1,0 +1,46 @@
+"""The `sepcore` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import sepcore
+from sepcore.cli import lab, separate, train
+from sepcore.cli.console import report
+from sepcore.errors import SepcoreError
+
+__all__ = ["main"]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        report("error", f"{message} (see `{self.prog} --help`)")
+        sys.exit(2)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    parser = _Parser(prog="sepcore", description=sepcore.__doc__, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"sepcore {sepcore.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (separate, train, lab):
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    arguments, unknown = parser.parse_known_args(argv)
+    if arguments.run is lab.run:
+        arguments.jupyter_arguments = [word for word in unknown if word != "--"]
+    elif unknown:
+        parser.error(f"unrecognised arguments: {' '.join(unknown)}")
+    try:
+        return int(arguments.run(arguments))
+    except SepcoreError as error:
+        report("error", str(error))
+        return 1
+    except KeyboardInterrupt:
+        report("error", "interrupted")
+        return 130

@@ -1,0 +1,28 @@
+"""What the commands print."""
+
+import argparse
+import sys
+from typing import TextIO
+
+
+def say(message: object, stream: TextIO | None = None) -> None:
+    """Print one line, whatever control characters or scripts a file's name holds."""
+    stream = stream or sys.stdout
+    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(message))
+    encoding = stream.encoding or "utf-8"
+    print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def report(kind: str, message: str) -> None:
+    """Print an error or a warning."""
+    say(f"sepcore: {kind}: {message}", sys.stderr)
+
+
+def add_progress_flag(parser: argparse.ArgumentParser) -> None:
+    """Bars show on a terminal unless the user says otherwise."""
+    parser.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        default=sys.stderr.isatty(),
+        help="show progress bars (default: on a terminal)",
+    )

@@ -1,0 +1,98 @@
+"""A song, with whatever is known about it."""
+
+import html
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sepcore.arrays import FloatArray
+from sepcore.audio import vocal_activity
+from sepcore.errors import SepcoreError
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Song:
+    """A mixture and, where they exist, its true stems, vocal segments and melody."""
+
+    title: str
+    mixture: FloatArray
+    sr: int
+    vocals: FloatArray | None = None
+    accompaniment: FloatArray | None = None
+    segments: FloatArray | None = None
+    melody: tuple[FloatArray, FloatArray] | None = None
+    credit: str = ""
+    synthetic: bool = False
+
+    @property
+    def duration(self) -> float:
+        """Length in seconds."""
+        return float(self.mixture.shape[-1] / self.sr)
+
+    @property
+    def label(self) -> str:
+        """The title, marked if the song is not a real recording."""
+        return f"{self.title} (synthetic)" if self.synthetic else self.title
+
+    def stems(self) -> tuple[FloatArray, FloatArray]:
+        """The true vocals and accompaniment, for a job that cannot do without them."""
+        if self.vocals is None or self.accompaniment is None:
+            raise SepcoreError(f"{self.title} has no true stems, and this needs them")
+        return self.vocals, self.accompaniment
+
+    def true_segments(self) -> FloatArray:
+        """The labelled vocal segments, or else those found from the level of the true voice."""
+        return vocal_activity(self.stems()[0], self.sr) if self.segments is None else self.segments
+
+    def excerpt(self, start: float, end: float) -> "Song":
+        """The part from `start` to `end` seconds, with its labels moved to match."""
+        if not 0 <= start < min(end, self.duration):
+            raise SepcoreError(
+                f"there is no excerpt from {start:g} to {end:g} s of a {self.duration:.1f} s song"
+            )
+        end = min(end, self.duration)
+        part = slice(round(start * self.sr), round(end * self.sr))
+        segments, melody = self.segments, self.melody
+        if segments is not None:
+            segments = np.clip(segments, start, end) - start
+            segments = segments[segments[:, 1] > segments[:, 0]]
+        if melody is not None:
+            inside = (melody[0] >= start) & (melody[0] <= end)
+            melody = (melody[0][inside] - start, melody[1][inside])
+        return replace(
+            self,
+            mixture=self.mixture[..., part],
+            vocals=None if self.vocals is None else self.vocals[..., part],
+            accompaniment=None if self.accompaniment is None else self.accompaniment[..., part],
+            segments=segments,
+            melody=melody,
+        )
+
+    def __repr__(self) -> str:
+        return f"{self.label}: {self._details()}"
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<p class="tex2jax_ignore mathjax_ignore"><b>{html.escape(self.label)}</b>: '
+            f"{html.escape(self._details())}</p>"
+        )
+
+    def _details(self) -> str:
+        n_channels = len(np.atleast_2d(self.mixture))
+        channels = {1: "mono", 2: "stereo"}.get(n_channels, f"{n_channels} channels")
+        return f"{self.duration:.0f} s, {channels}, {self.sr:,} Hz. {self.credit}".strip()
+
+
+def from_stems(
+    title: str, vocals: FloatArray, accompaniment: FloatArray, sr: int, **known: Any
+) -> Song:
+    """The song that is the sum of two stems."""
+    if vocals.shape != accompaniment.shape:
+        raise SepcoreError(
+            f"the stems of {title} differ in shape: {vocals.shape} and {accompaniment.shape}"
+        )
+    mixture = vocals + accompaniment
+    return Song(
+        title=title, mixture=mixture, sr=sr, vocals=vocals, accompaniment=accompaniment, **known
+    )

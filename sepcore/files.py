@@ -1,0 +1,45 @@
+"""Opening files with clear errors, and writing them whole or not at all."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from sepcore.arrays import FilePath
+from sepcore.errors import SepcoreError
+
+
+def as_path(path: object) -> Path:
+    """A user's path, with `~` expanded."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise SepcoreError(f"expected a file's path, not {path!r}")
+    return Path(os.path.expanduser(path))  # noqa: PTH111  (Path.expanduser refuses "~song.wav")
+
+
+def open_file(path: FilePath) -> BinaryIO:
+    """Open a file that exists and is not empty."""
+    path = as_path(path)
+    try:
+        if path.is_file() and path.stat().st_size == 0:
+            raise SepcoreError(f"cannot read {path}: the file is empty")
+        return path.open("rb")
+    except OSError as error:
+        raise SepcoreError(f"cannot read {path}: {error.strerror}") from error
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """Yield a temporary path that takes the place of `path` if the block succeeds."""
+    path = as_path(path)
+    temporary = path.parent / f".{uuid.uuid4().hex}.part"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield temporary
+        temporary.replace(path)
+    except OSError as error:
+        raise SepcoreError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()

@@ -1,0 +1,199 @@
+"""The methods `gmm` and `gmm-adapted`, put together from the papers' steps."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from sepcore.analysis import Analysis, analyse_samples
+from sepcore.arrays import BoolArray, FilePath, FloatArray
+from sepcore.audio.segments import Segments, check_segments, frames_to_segments, segments_to_frames
+from sepcore.checks import (
+    MAX_ITERATIONS,
+    check_choice,
+    check_flag,
+    check_integer,
+    check_number,
+    check_training_pair,
+)
+from sepcore.errors import SepcoreError
+from sepcore.mixture import Mixture, Separation, stage
+from sepcore.model_file import resolve_model
+from sepcore.probability import Fit
+from sepcore.progress import Progress
+from sepcore.spectral_gmm import adaptation, segmentation
+from sepcore.spectral_gmm.features import segmentation_features
+from sepcore.spectral_gmm.general import (
+    SAMPLE_RATE,
+    TRANSFORM,
+    GeneralModels,
+    analyse,
+    general_models,
+    ideal_models,
+)
+from sepcore.spectral_gmm.model import SpectralGMM, wiener_mask
+
+FRAME_RATE = SAMPLE_RATE / TRANSFORM.hop_length
+
+
+def gmm(
+    mixture: Mixture,
+    seed: int,
+    progress: Progress,
+    *,
+    n_states: int = 32,
+    train: tuple[FloatArray, FloatArray] | None = None,
+    models: GeneralModels | FilePath | None = None,
+) -> Separation:
+    """Adaptive Wiener filtering with general models, or with models learned from `train`."""
+    progress.part(0, 0.6, "models")
+    if train is None:
+        general = _general(models)
+        voice, music = general.voice(n_states), general.music(n_states)
+    elif models is not None:
+        raise SepcoreError("pass either train or models, not both")
+    else:
+        voice, music = _trained(mixture, check_training_pair(train, mixture.sr), n_states, seed)
+    progress.part(0.6, 1, "Wiener filter")
+    song = analysis(mixture)
+    mask = wiener_mask(song.power, voice, music)
+    return song.separation(mixture, mask, models={"voice": voice, "music": music})
+
+
+def gmm_adapted(
+    mixture: Mixture,
+    seed: int,
+    progress: Progress,
+    *,
+    n_states: int = 32,
+    tau: float = 0.0,
+    psi: float = 0.0,
+    vocal_segments: Segments | None = None,
+    block_seconds: float = 1.0,
+    adapt: Collection[str] = ("voice_filter", "voice_gains"),
+    adapt_on: str = "song",
+    n_iter: int = 5,
+    filter_adapted: bool = False,
+    mute_nonvocal: bool = False,
+    models: GeneralModels | FilePath | None = None,
+) -> Separation:
+    """The whole system of Ozerov 2007 (Figure 4). docs/api.md explains each option."""
+    general = _general(models)
+    voice = general.voice(n_states, filter_adapted=check_flag("filter_adapted", filter_adapted))
+    music = general.music(n_states)
+    tau, psi = check_number("tau", tau, 0), check_number("psi", psi)
+    block_seconds = check_number("block_seconds", block_seconds, 0, 60)
+    n_iter = check_integer("n_iter", n_iter, 0, MAX_ITERATIONS)
+    adapt = adaptation.check_parameters(adapt, (*adaptation.PARAMETERS, "voice_model"))
+    if "voice_model" in adapt and len(adapt) > 1:
+        raise SepcoreError("adapt='voice_model' re-estimates everything, so it must stand alone")
+    check_choice("adapt_on", adapt_on, ("song", "vocal"))
+    check_flag("mute_nonvocal", mute_nonvocal)
+
+    progress.part(0, 0.2, "segmentation")
+    song = analysis(mixture)
+    if vocal_segments is None:
+        scores = _frame_scores(mixture, general.segmenter)
+        vocal = segmentation.decide(_over_blocks(scores, block_seconds), psi) & song.sounding
+    else:
+        vocal = segments_to_frames(check_segments(vocal_segments, mixture.duration), song.times)
+    nonvocal = ~vocal & song.sounding
+    warnings, history = [], {}
+    if not vocal.any():
+        warnings.append("no frame is marked as vocal, so any singing counts as music")
+
+    progress.part(0.2, 0.5, "music model")
+    needed = max(round(FRAME_RATE), 2 * music.n_states if tau == 0 else 0)
+    if tau < math.inf and nonvocal.sum() < needed:
+        warnings.append(
+            f"only {nonvocal.sum() / FRAME_RATE:.1f} s of non-vocal music were found and "
+            f"{needed / FRAME_RATE:.1f} s are needed, so the music model was not adapted"
+        )
+    elif tau < math.inf:
+        fit = _music_model(mixture, nonvocal, music, tau, seed)
+        music, history["music"] = fit.model, fit.history
+
+    frames = song.sounding & (vocal | (adapt_on == "song"))
+    if adapt and frames.any():
+        report = progress.part(0.5, 0.9, "filters and gains")
+        bent = _bent_models(mixture, frames, voice, music, adapt, n_iter, report)
+        (voice, music), history["mixture"] = bent.model, bent.history
+
+    progress.part(0.9, 1, "Wiener filter")
+    mask = wiener_mask(song.power, voice, music)
+    if mute_nonvocal:
+        mask *= vocal
+    return song.separation(
+        mixture,
+        mask,
+        segments=frames_to_segments(vocal, song.times, mixture.duration),
+        history=history,
+        models={"voice": voice, "music": music},
+        warnings=tuple(warnings),
+    )
+
+
+def vocal_scores(y: FloatArray, sr: int, *, block_seconds: float = 1.0) -> tuple[FloatArray, ...]:
+    """Frame times and the shipped segmenter's score, averaged over blocks (2007, eq. 13 and 14)."""
+    song = analyse(y, sr)
+    scores = _score_frames(song, general_models().segmenter)
+    return song.times, _over_blocks(scores, check_number("block_seconds", block_seconds, 0, 60))
+
+
+@stage
+def analysis(mixture: Mixture) -> Analysis:
+    """The mixture as both papers see it."""
+    return analyse_samples(mixture.samples, mixture.sr, SAMPLE_RATE, TRANSFORM)
+
+
+def _general(models: GeneralModels | FilePath | None) -> GeneralModels:
+    return general_models() if models is None else resolve_model(models, GeneralModels)
+
+
+def _over_blocks(scores: FloatArray, seconds: float) -> FloatArray:
+    return segmentation.block_scores(scores, int(seconds * FRAME_RATE / 2))
+
+
+def _score_frames(song: Analysis, segmenter: segmentation.Segmenter) -> FloatArray:
+    features = segmentation_features(song.power, SAMPLE_RATE, sounding=song.sounding)
+    # Digital silence is unlike anything in training, and would sway its neighbours' blocks.
+    return np.where(song.sounding, segmentation.frame_scores(features, segmenter), 0)
+
+
+@stage
+def _frame_scores(mixture: Mixture, segmenter: segmentation.Segmenter) -> FloatArray:
+    return _score_frames(analysis(mixture), segmenter)
+
+
+@stage
+def _trained(
+    mixture: Mixture, train: tuple[FloatArray, FloatArray], n_states: int, seed: int
+) -> tuple[SpectralGMM, SpectralGMM]:
+    return ideal_models(*train, mixture.sr, n_states=n_states, seed=seed)
+
+
+@stage
+def _music_model(
+    mixture: Mixture, nonvocal: BoolArray, general: SpectralGMM, tau: float, seed: int
+) -> Fit[SpectralGMM]:
+    return adaptation.adapt_music(analysis(mixture).power[:, nonvocal], general, tau=tau, seed=seed)
+
+
+@stage
+def _bent_models(
+    mixture: Mixture,
+    frames: BoolArray,
+    voice: SpectralGMM,
+    music: SpectralGMM,
+    adapt: tuple[str, ...],
+    n_iter: int,
+    progress: Progress,
+) -> Fit[tuple[SpectralGMM, SpectralGMM]]:
+    power = analysis(mixture).power[:, frames]
+    if adapt == ("voice_model",):
+        full = adaptation.adapt_voice(power, voice, music, n_iter=n_iter)
+        return Fit((full.model, music), full.history)
+    fit = adaptation.adapt_filters_and_gains(
+        power, voice, music, adapt=adapt, n_iter=n_iter, progress=progress
+    )
+    return Fit((fit.model[0].adapted, fit.model[1].adapted), fit.history)

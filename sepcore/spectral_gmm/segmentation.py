@@ -1,0 +1,72 @@
+"""Telling vocal frames from non-vocal ones (Ozerov 2007, section IV-B; notebook 03)."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from sepcore.arrays import BoolArray, FloatArray
+from sepcore.checks import check_integer, check_number, check_seed
+from sepcore.diagonal_gmm import DiagonalGMM
+from sepcore.errors import SepcoreError
+from sepcore.model_file import storable
+
+
+@storable("segmenter")
+@dataclass(frozen=True)
+class Segmenter:
+    """Γ_V and Γ_N: densities of the features with and without singing."""
+
+    vocal: DiagonalGMM
+    nonvocal: DiagonalGMM
+
+
+def train_segmenter(
+    features: FloatArray, vocal: BoolArray, *, n_states: int = 32, n_iter: int = 50, seed: int = 0
+) -> Segmenter:
+    """Fit both densities by EM from k-means, on features (39, frames) and their labels."""
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.mixture import GaussianMixture
+
+    def fit(name: str, frames: BoolArray) -> DiagonalGMM:
+        if frames.sum() < max(n_states, 2):
+            raise SepcoreError(
+                f"the segmenter needs at least {n_states} {name} frames, not {frames.sum()}"
+            )
+        mixture = GaussianMixture(
+            n_states,
+            covariance_type="diag",
+            max_iter=n_iter,
+            tol=0,
+            reg_covar=1e-3,
+            random_state=check_seed(seed),
+        )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # the paper fixes the count
+            mixture.fit(features[:, frames].T.astype(float))
+        return DiagonalGMM(mixture.weights_, mixture.means_, mixture.covariances_)
+
+    vocal = np.asarray(vocal, bool)
+    return Segmenter(fit("vocal", vocal), fit("non-vocal", ~vocal))
+
+
+def frame_scores(features: FloatArray, segmenter: Segmenter) -> FloatArray:
+    """Log-likelihood ratio of vocal to non-vocal in each frame (eq. 13)."""
+    return segmenter.vocal.log_density(features) - segmenter.nonvocal.log_density(features)
+
+
+def block_scores(scores: FloatArray, half_width: int = 10) -> FloatArray:
+    """Mean score over the 2L + 1 frames around each (eq. 14). L = 10 is the paper's one second.
+
+    Near the ends the mean is over the frames that exist.
+    """
+    half_width = check_integer("half_width", half_width, 0, 1_000_000)
+    sums = np.append(0, np.cumsum(scores))
+    first = np.maximum(np.arange(len(scores)) - half_width, 0)
+    last = np.minimum(np.arange(len(scores)) + half_width + 1, len(scores))
+    return np.asarray((sums[last] - sums[first]) / (last - first))
+
+
+def decide(scores: FloatArray, psi: float = 0.0) -> BoolArray:
+    """A frame is vocal when its score exceeds the threshold ψ."""
+    return np.asarray(scores) > check_number("psi", psi)

@@ -1,0 +1,58 @@
+"""A small table of results that prints in a terminal and shows in a notebook."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+Cell = str | float | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text and numbers under named columns. `table[row, column]` looks up by name."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    decimals: int = 1
+
+    def __getitem__(self, names: tuple[str, str]) -> Cell:
+        row, column = names
+        return {cells[0]: cells for cells in self.rows}[row][list(self.columns).index(column)]
+
+    def __repr__(self) -> str:
+        lines = [list(self.columns), *([self._text(cell) for cell in row] for row in self.rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        layout = "  ".join(
+            f"{{:{'<' if left else '>'}{width}}}"
+            for left, width in zip(self._is_text(), widths, strict=True)
+        )
+        return "\n".join([self.caption, *(layout.format(*line).rstrip() for line in lines)]).lstrip(
+            "\n"
+        )
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, cells: Sequence[Cell]) -> str:
+            return "".join(
+                f'<{tag} style="text-align:{"left" if left else "right"};padding:.3em .8em">'
+                f"{html.escape(self._text(cell))}</{tag}>"
+                for cell, left in zip(cells, self._is_text(), strict=True)
+            )
+
+        body = "".join(f"<tr>{line('td', row)}</tr>" for row in self.rows)
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.caption)}</p>'
+            f'<table style="margin-left:0"><thead><tr>{line("th", self.columns)}</tr></thead>'
+            f"<tbody>{body}</tbody></table></div>"
+        )
+
+    def _is_text(self) -> list[bool]:
+        return [
+            any(isinstance(row[index], str) for row in self.rows)
+            for index in range(len(self.columns))
+        ]
+
+    def _text(self, cell: Cell) -> str:
+        if cell is None:
+            return ""
+        return str(cell) if isinstance(cell, str | int) else f"{cell:.{self.decimals}f}"

@@ -1,0 +1,8 @@
+"""The notebooks' player, explorer and plots. Each `*_chapter` module holds one chapter's panels."""
+
+from sepcore.workbook.controls import Control
+from sepcore.workbook.explorer import Explorer
+from sepcore.workbook.player import Player, listen
+from sepcore.workbook.view import View, run
+
+__all__ = ["Control", "Explorer", "Player", "View", "listen", "run"]

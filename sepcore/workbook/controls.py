@@ -1,0 +1,67 @@
+"""An explorer's controls, each labelled with its symbol, its range and the paper's value."""
+
+import html
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as widgets
+
+
+@dataclass(frozen=True)
+class Control:
+    """One setting. `name` is its key in the settings, and mostly an option of `separate`."""
+
+    name: str
+    symbol: str
+    meaning: str
+    default: Any
+    values: Sequence[Any] | Mapping[str, Any] = ()  # steps of a slider, a menu, or () for a switch
+    paper: str = ""
+
+    def widget(self) -> Any:
+        """A new input, at the default."""
+        layout = widgets.Layout(flex="1 1 auto", width="auto", min_width="0")
+        if isinstance(self.values, Mapping):
+            return widgets.Dropdown(
+                options=list(self.values.items()), value=self.default, layout=layout
+            )
+        if not self.values:
+            return widgets.Checkbox(self.default, indent=False, layout=widgets.Layout(width="30px"))
+        options = [(format_value(value), value) for value in self.values]
+        return widgets.SelectionSlider(
+            options=options, value=self.default, continuous_update=False, layout=layout
+        )
+
+    def row(self, widget: Any) -> Any:
+        """`widget` beside its label."""
+        facts = [f"paper: {self.paper}"] if self.paper else []
+        if self.values and not isinstance(self.values, Mapping):
+            facts.insert(0, f"{format_value(self.values[0])} to {format_value(self.values[-1])}")
+        text = widgets.HTML(
+            f"<b>{html.escape(self.symbol)}</b> {html.escape(self.meaning)}"
+            f"<br><small>{html.escape('; '.join(facts))}</small>",
+            layout=widgets.Layout(flex="0 0 170px"),
+        )
+        row = widgets.HBox([text, widget], layout=widgets.Layout(align_items="center"))
+        row.add_class(f"sepcore-control-{self.name}")
+        return row
+
+    def describe(self, value: Any) -> str:
+        """The setting in a few characters, such as "Q = 32"."""
+        if isinstance(self.values, Mapping):
+            return next(text for text, option in self.values.items() if option == value)
+        return f"{self.symbol or self.meaning} = {format_value(value)}"
+
+
+def format_value(value: Any) -> str:
+    """A setting as a reader would write it."""
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return "∞" if value is None or value == math.inf else f"{value:g}".replace("-", "−")
+
+
+def steps(first: float, last: float, step: float) -> list[float]:
+    """Evenly spaced values for a slider, both ends included."""
+    return [round(first + n * step, 6) for n in range(round((last - first) / step) + 1)]

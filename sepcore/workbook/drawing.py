@@ -1,0 +1,102 @@
+"""Figures as finished pictures, and the colours that every chapter shares.
+
+Nothing here touches pyplot, whose global state is corrupted by widget callbacks on other threads.
+"""
+
+import base64
+import functools
+import io
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ParamSpec
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from PIL import Image
+
+# From the Okabe-Ito palette, which stays distinct under every common colour blindness.
+VOICE, MUSIC, MIXTURE, ACCENT, OTHER = "#D55E00", "#0072B2", "#444444", "#009E73", "#CC79A7"
+VOICE_MAP = LinearSegmentedColormap.from_list("voice", ["white", "#F0A060", VOICE, "#4A1F00"])
+MUSIC_MAP = LinearSegmentedColormap.from_list("music", ["white", "#70B8E4", MUSIC, "#00233A"])
+MIXTURE_MAP = LinearSegmentedColormap.from_list("mixture", ["white", "#B0B0B0", "#505050", "black"])
+MASK_MAP = LinearSegmentedColormap.from_list("mask", ["#DCECF6", "#F3E3D3", VOICE])
+
+_DPI = 110
+_LOCK = threading.RLock()  # matplotlib's font cache is shared between figures
+Arguments = ParamSpec("Arguments")
+
+
+@dataclass(frozen=True, repr=False)
+class Picture:
+    """A PNG that shows in a notebook, with a description for screen readers."""
+
+    png: bytes
+    description: str
+
+    def __repr__(self) -> str:
+        return f"<Picture: {self.description}>"
+
+    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, Any]]:
+        encoded = base64.b64encode(self.png).decode()
+        return {"image/png": encoded}, {"image/png": {"alt": self.description}}
+
+
+def role(name: str) -> str:
+    """Whether a track or curve called `name` is "voice", "music" or "mixture"."""
+    for word in name.lower().replace(",", " ").replace(":", " ").split():
+        if word in ("voice", "vocals", "speech", "note", "unvoiced", "voiced"):
+            return "voice"
+        if word in ("music", "accompaniment"):
+            return "music"
+    return "mixture"
+
+
+def colour_of(name: str) -> str:
+    """The colour of a curve called `name`."""
+    return {"voice": VOICE, "music": MUSIC, "mixture": MIXTURE}[role(name)]
+
+
+def colour_map_of(name: str) -> LinearSegmentedColormap:
+    """The colours of a spectrogram called `name`."""
+    return {"voice": VOICE_MAP, "music": MUSIC_MAP, "mixture": MIXTURE_MAP}[role(name)]
+
+
+def panels(
+    rows: int = 1, columns: int = 1, *, height: float = 2.8, **layout: Any
+) -> tuple[Figure, list[Any]]:
+    """A figure as wide as a notebook cell, and its axes as a flat list."""
+    figure = Figure(figsize=(9, height), dpi=_DPI, layout="constrained", facecolor="white")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **layout).flat)
+    for ax in axes:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.tick_params(labelsize=9)
+    return figure, axes
+
+
+def label(ax: Any, title: str = "", x: str = "", y: str = "", *, legend: bool = False) -> None:
+    """Name a plot and its axes. Dollar signs in a title stay dollar signs."""
+    ax.set_title(title, fontsize=10, loc="left", parse_math=False, y=1)
+    ax.set_xlabel(x, fontsize=9)
+    ax.set_ylabel(y, fontsize=9)
+    if legend:
+        ax.legend(fontsize=8, framealpha=0.85, edgecolor="none")
+
+
+def picture(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Picture]:
+    """Turn a function that draws a figure into one that returns a `Picture`."""
+
+    @functools.wraps(draw)
+    def render(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Picture:
+        with _LOCK:
+            figure = draw(*args, **kwargs)
+            canvas: Any = FigureCanvasAgg(figure)
+            canvas.draw()
+            image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
+        png = io.BytesIO()
+        image.convert("RGB").save(png, "PNG", compress_level=2)
+        titles = filter(None, (ax.get_title(loc="left") for ax in figure.axes))
+        return Picture(png.getvalue(), "; ".join(titles))
+
+    return render

@@ -1,0 +1,222 @@
+"""The explorer: controls above a figure, scores, a player and the call that gives them."""
+
+import html
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as widgets
+
+from sepcore.data import Song
+from sepcore.errors import SepcoreError
+from sepcore.progress import ProgressCallback
+from sepcore.workbook.controls import Control
+from sepcore.workbook.player import Player
+from sepcore.workbook.view import View
+
+Settings = dict[str, Any]
+Compute = Callable[[Any, Settings, ProgressCallback], View]
+
+
+class _SupersededError(Exception):
+    """Raised into a computation whose result is no longer wanted."""
+
+
+@dataclass(frozen=True)
+class _Shown:
+    view: View
+    song: Song | None
+    summary: str
+
+
+class Explorer(widgets.VBox):  # type: ignore[misc]
+    """Runs `compute(song, settings, progress)` whenever a control changes, and shows its `View`.
+
+    Work is done on a background thread, one job at a time. A job that is overtaken by a newer
+    request is stopped at its next progress report, and its result is never shown.
+    """
+
+    def __init__(self, compute: Compute, controls: Sequence[Control], song: Song | None = None):
+        super().__init__()
+        self.song = song
+        self.error: Exception | None = None
+        self.inputs = {control.name: control.widget() for control in controls}
+        self._compute, self._controls = compute, controls
+        self._shown: _Shown | None = None
+        self._pinned: _Shown | None = None
+        self._requests = 0
+        self._pending = False
+        self._state = threading.Lock()
+        self._display = threading.Lock()
+        self._idle = threading.Event()
+        self._idle.set()
+        self._build()
+        for widget in self.inputs.values():
+            widget.observe(lambda _: self.refresh(), "value")
+        self.refresh()
+        self.wait()
+
+    @property
+    def settings(self) -> Settings:
+        """The value of each control, by name."""
+        return {name: widget.value for name, widget in self.inputs.items()}
+
+    @property
+    def view(self) -> View | None:
+        """What is on show."""
+        return self._shown.view if self._shown else None
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until the panel has caught up with its controls. False if time ran out."""
+        return self._idle.wait(timeout)
+
+    def refresh(self) -> None:
+        """Ask for the view of the current settings."""
+        with self._state:
+            self._requests += 1
+            self._pending = True
+            if self._idle.is_set():
+                self._idle.clear()
+                self._set_busy(True)
+                threading.Thread(target=self._work, daemon=True).start()
+
+    def reset(self) -> None:
+        """Put every control back to its default."""
+        for control in self._controls:
+            self.inputs[control.name].value = control.default
+
+    def _build(self) -> None:
+        self.player = Player()
+        self.pin = widgets.ToggleButton(
+            description="Pin", tooltip="Keep this result, to compare the next with", layout=_BUTTON
+        )
+        self.pin.observe(self._toggle_pin, "value")
+        reset = widgets.Button(description="Reset", tooltip="Back to the defaults", layout=_BUTTON)
+        reset.on_click(lambda _: self.reset())
+        self._status = _text("sepcore-status", margin="0 8px", align_self="center")
+        self._bar = widgets.FloatProgress(max=1, layout=widgets.Layout(width="120px"))
+        self._messages = _text("sepcore-messages")
+        self._scores = _text("sepcore-scores")
+        self._call = _text("sepcore-call")
+        self._figure, self._pinned_figure = _image("sepcore-figure"), _image("sepcore-pinned")
+        self._pinned_caption = _text("sepcore-pinned-caption")
+        rows = [control.row(self.inputs[control.name]) for control in self._controls]
+        grid = widgets.Layout(
+            grid_template_columns="repeat(auto-fill, minmax(370px, 1fr))", grid_gap="0 16px"
+        )
+        result = widgets.VBox(
+            [self._scores, self._figure, self.player, self._pinned_caption, self._pinned_figure]
+        )
+        self.children = [
+            widgets.GridBox(rows, layout=grid),
+            widgets.HBox([reset, self.pin, self._bar, self._status]),
+            self._messages,
+            result.add_class("sepcore-result"),
+            self._call,
+        ]
+        self.add_class("sepcore-explorer")
+
+    def _work(self) -> None:
+        while True:
+            with self._state:
+                if not self._pending:
+                    self._set_busy(False)
+                    self._idle.set()
+                    return
+                self._pending = False
+                request = self._requests
+            self._answer(request)
+
+    def _answer(self, request: int) -> None:
+        def progress(done: float, stage: str) -> None:
+            if request != self._requests:
+                raise _SupersededError
+            if abs(done - self._bar.value) >= 0.02:
+                self._bar.value = done
+                self._status.value = plain(f"Working: {stage}…" if stage else "Working…")
+
+        song, settings = self.song, self.settings
+        try:
+            view = self._compute(song, settings, progress)
+            progress(1, "")
+            summary = ", ".join(c.describe(settings[c.name]) for c in self._controls)
+            self._shown, self.error = _Shown(view, song, summary), None
+            self._show()
+        except _SupersededError:
+            pass
+        except Exception as error:  # Jupyter would show a callback's error nowhere
+            if request == self._requests:
+                self.error = error
+                self._messages.value = error_html(error)
+
+    def _set_busy(self, busy: bool) -> None:
+        (self.add_class if busy else self.remove_class)("sepcore-busy")
+        self._bar.value = 0
+        self._bar.layout.display = None if busy else "none"
+        song = self._shown.song if self._shown else None
+        self._status.value = plain("Working…" if busy else song.label if song else "")
+
+    def _toggle_pin(self, change: Any) -> None:
+        self._pinned = self._shown if change["new"] else None
+        self.pin.description = "Unpin" if change["new"] else "Pin"
+        self._show()
+
+    def _show(self) -> None:
+        with self._display:
+            if self._shown is None:
+                return
+            view = self._shown.view
+            pinned = (
+                self._pinned if self._pinned and self._pinned.song is self._shown.song else None
+            )
+            before = pinned.view if pinned else View()
+            _set_picture(self._figure, view)
+            _set_picture(self._pinned_figure, before)
+            self._pinned_caption.value = plain(f"Pinned: {pinned.summary}") if pinned else ""
+            self._scores.value = _scores_html(view, before)
+            self._call.value = view.call and f"<pre>{html.escape(view.call)}</pre>"
+            if self.error is None:
+                self._messages.value = "".join(plain(note, "sepcore-note") for note in view.notes)
+            if view.tracks:
+                kept = list(before.tracks.items())[:2][-1:]
+                pinned_track = {f"Pinned: {name.lower()}": track for name, track in kept}
+                self.player.show({**view.tracks, **pinned_track}, view.sr)
+
+
+_BUTTON = {"width": "80px", "flex": "0 0 auto"}
+
+
+def plain(text: str, css_class: str = "") -> str:
+    """HTML that shows `text` as it is, safe from markup and from the maths typesetter."""
+    return f'<div class="tex2jax_ignore mathjax_ignore {css_class}">{html.escape(text)}</div>'
+
+
+def error_html(error: Exception) -> str:
+    """An error as a panel shows it."""
+    cause = "" if isinstance(error, SepcoreError) else f"{type(error).__name__}: "
+    return plain(f"Error: {cause}{error}", "sepcore-error")
+
+
+def _text(css_class: str, **layout: str) -> Any:
+    return widgets.HTML(layout=layout).add_class(css_class)
+
+
+def _image(css_class: str) -> Any:
+    return widgets.Image(format="png", layout={"display": "none"}).add_class(css_class)
+
+
+def _set_picture(image: Any, view: View) -> None:
+    image.layout.display = None if view.picture else "none"
+    if view.picture:
+        image.value, image.tooltip = view.picture.png, view.picture.description
+
+
+def _scores_html(view: View, pinned: View) -> str:
+    parts = []
+    for name, (value, unit) in view.scores.items():
+        text = f"{html.escape(name)} <b>{value:.2f} {html.escape(unit)}</b>"
+        if name in pinned.scores:
+            text += f" ({value - pinned.scores[name][0]:+.2f} from pinned)"
+        parts.append(text)
+    return " &ensp;·&ensp; ".join(parts)

@@ -1,0 +1,258 @@
+// The player's browser half. player.py sends `playlist` and one `clip_<slot>` for each track.
+
+const FADE = 0.012; // seconds: long enough not to click, too short to hear as a gap
+const STARTED = "sepcore-player-started";
+
+/** Plays one buffer at a time against a clock that outlives the buffer. */
+class Transport {
+  context = null;
+  voice = null;
+  playing = false;
+  paused_at = 0;
+  origin = 0; // the context's time at position 0
+  loop = false;
+  buffer = null;
+
+  get position() {
+    if (!this.playing) return this.paused_at;
+    const elapsed = Math.max(this.context.currentTime - this.origin, 0);
+    const { duration } = this.buffer;
+    return this.loop ? elapsed % duration : Math.min(elapsed, duration);
+  }
+
+  play(position = this.position) {
+    if (!this.buffer) return;
+    // A context at the audio's own rate resamples better than a buffer source does.
+    if (this.context?.sampleRate !== this.buffer.sampleRate) {
+      this.close();
+      this.context = new AudioContext({ sampleRate: this.buffer.sampleRate });
+    }
+    this.context.resume();
+    this.playing = true;
+    this.origin = this.context.currentTime - (position < this.buffer.duration ? position : 0);
+    this.crossfade();
+  }
+
+  pause() {
+    this.paused_at = this.position;
+    this.playing = false;
+    if (this.context) this.release(this.context.currentTime);
+  }
+
+  seek(position) {
+    if (this.playing) this.play(position);
+    else this.paused_at = position;
+  }
+
+  use(buffer) {
+    if (buffer === this.buffer) return;
+    const { position, buffer: old } = this;
+    this.buffer = buffer;
+    if (old?.sampleRate !== buffer.sampleRate || old.length !== buffer.length) {
+      this.seek(position < buffer.duration ? position : 0);
+    } else if (this.playing) {
+      this.crossfade(); // the clock is untouched, so the tracks stay aligned to the sample
+    }
+  }
+
+  crossfade() {
+    const when = this.context.currentTime + FADE;
+    this.release(when);
+    const source = new AudioBufferSourceNode(this.context, { buffer: this.buffer, loop: this.loop });
+    const level = new GainNode(this.context, { gain: 0 });
+    source.connect(level).connect(this.context.destination);
+    level.gain.setTargetAtTime(1, when, FADE / 3);
+    const offset = when - this.origin;
+    source.start(when, this.loop ? offset % this.buffer.duration : offset);
+    source.onended = () => {
+      level.disconnect();
+      if (this.voice?.source !== source) return;
+      this.pause();
+      this.paused_at = 0;
+    };
+    this.voice = { source, level };
+  }
+
+  release(when) {
+    this.voice?.level.gain.setTargetAtTime(0, when, FADE / 3);
+    this.voice?.source.stop(when + 4 * FADE);
+    this.voice = null;
+  }
+
+  close() {
+    this.context?.close();
+    this.context = this.voice = null;
+  }
+}
+
+function add(parent, tag, className, text = "") {
+  const child = Object.assign(document.createElement(tag), { className, textContent: text });
+  return parent.appendChild(child);
+}
+
+function decode(view, rate) {
+  const copy = view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
+  return new OfflineAudioContext(1, 1, rate).decodeAudioData(copy);
+}
+
+function subtract(whole, part) {
+  const { length, numberOfChannels, sampleRate } = whole;
+  const rest = new AudioBuffer({ length, numberOfChannels, sampleRate });
+  for (let channel = 0; channel < numberOfChannels; channel++) {
+    const [a, b, out] = [whole, part, rest].map((buffer) => buffer.getChannelData(channel));
+    for (let n = 0; n < length; n++) out[n] = a[n] - b[n];
+  }
+  return rest;
+}
+
+function rootMeanSquare(buffer) {
+  const samples = buffer.getChannelData(0);
+  let sum = 0;
+  for (let n = 0; n < samples.length; n++) sum += samples[n] * samples[n];
+  return Math.sqrt(sum / samples.length);
+}
+
+function clock(seconds) {
+  const tenths = Math.floor(seconds * 10);
+  return `${Math.floor(tenths / 600)}:${((tenths % 600) / 10).toFixed(1).padStart(4, "0")}`;
+}
+
+function drawAxes(axes, { duration, top_hz }) {
+  axes.replaceChildren();
+  const step = [0.2, 0.5, 1, 2, 5, 10, 30, 60, 300].find((s) => duration / s <= 13) ?? 900;
+  for (let index = 0; index * step < 0.97 * duration; index++) {
+    const time = Number((index * step).toFixed(1));
+    add(axes, "span", "sepcore-time-tick", `${time} s`).style.left = `${(100 * time) / duration}%`;
+  }
+  for (let hz = 0; hz < top_hz; hz += 1000) {
+    const tick = add(axes, "span", "sepcore-hz-tick", `${hz / 1000} kHz`);
+    tick.style.bottom = `${(100 * hz) / top_hz}%`;
+  }
+}
+
+function render({ model, el }) {
+  const root = add(el, "div", "sepcore-player tex2jax_ignore mathjax_ignore");
+  const bar = add(root, "div", "sepcore-bar");
+  const playButton = add(bar, "button", "sepcore-play", "Play");
+  const choices = add(bar, "span", "sepcore-tracks");
+  const loopButton = add(bar, "button", "sepcore-loop", "Loop");
+  const readout = add(bar, "span", "sepcore-clock");
+  const stage = add(root, "div", "sepcore-stage");
+  const image = Object.assign(add(stage, "img", ""), { draggable: false });
+  const axes = add(stage, "div", "");
+  const playhead = add(stage, "div", "sepcore-playhead");
+  Object.assign(stage, { tabIndex: 0, role: "slider", ariaLabel: "Position in seconds" });
+  stage.title = "Click to seek. Keys: arrows seek, space plays, digits pick a track.";
+  stage.dataset.lmSuppressShortcuts = "true";
+
+  const transport = new Transport();
+  const decoded = new WeakMap(); // by clip, so that an unchanged track is not decoded again
+  let tracks = [];
+  let chosen = null;
+  let loads = 0;
+  let frame = 0;
+
+  function refresh() {
+    cancelAnimationFrame(frame);
+    const { position, playing } = transport;
+    const duration = transport.buffer?.duration ?? 1;
+    playhead.style.left = `${(100 * position) / duration}%`;
+    readout.textContent = `${clock(position)} / ${clock(duration)}`;
+    playButton.textContent = playing ? "Pause" : "Play";
+    loopButton.ariaPressed = String(transport.loop);
+    Object.assign(stage, { ariaValueNow: position.toFixed(2), ariaValueMax: duration.toFixed(2) });
+    if (playing) frame = requestAnimationFrame(refresh);
+  }
+
+  function choose(track) {
+    chosen = track.name;
+    transport.use(track.buffer);
+    Object.assign(image, { src: track.url, alt: `Spectrogram of ${track.name}` });
+    for (const other of tracks) other.button.ariaPressed = String(other === track);
+    root.dataset.rms = rootMeanSquare(track.buffer).toPrecision(7);
+    refresh();
+  }
+
+  async function load() {
+    const turn = ++loads;
+    const playlist = model.get("playlist");
+    root.hidden = !playlist.tracks;
+    if (!playlist.tracks) return;
+    const clips = playlist.tracks.map((_, slot) => model.get(`clip_${slot}`));
+    for (const clip of clips) {
+      if (clip.audio && !decoded.has(clip)) decoded.set(clip, decode(clip.audio, playlist.rate));
+    }
+    const buffers = await Promise.all(clips.map((clip) => decoded.get(clip)));
+    if (turn !== loads) return;
+    for (const track of tracks) URL.revokeObjectURL(track.url);
+    choices.replaceChildren();
+    tracks = playlist.tracks.map(({ name, colour }, slot) => {
+      buffers[slot] ??= subtract(buffers[0], buffers[slot - 1]);
+      const url = URL.createObjectURL(new Blob([clips[slot].image], { type: "image/jpeg" }));
+      const track = { name, url, buffer: buffers[slot], button: add(choices, "button", "", name) };
+      track.button.style.setProperty("--track", colour);
+      track.button.onclick = () => choose(track);
+      return track;
+    });
+    drawAxes(axes, playlist);
+    choose(tracks.find((track) => track.name === chosen) ?? tracks[0]);
+  }
+
+  // One update changes several traits; load once, after the last.
+  let scheduled = 0;
+  function reload() {
+    clearTimeout(scheduled);
+    const fail = (error) => (readout.textContent = `Could not load the audio: ${error.message}`);
+    scheduled = setTimeout(() => load().catch(fail));
+  }
+
+  function toggle() {
+    if (transport.playing) transport.pause();
+    else {
+      window.dispatchEvent(new Event(STARTED)); // which pauses every other player
+      transport.play();
+    }
+    refresh();
+  }
+
+  function seek(position) {
+    if (transport.buffer) transport.seek(Math.min(Math.max(position, 0), transport.buffer.duration));
+    refresh();
+  }
+
+  playButton.onclick = toggle;
+  loopButton.onclick = () => {
+    const { position } = transport;
+    transport.loop = !transport.loop;
+    seek(position);
+  };
+  stage.onclick = (event) => {
+    const box = stage.getBoundingClientRect();
+    seek(((event.clientX - box.left) / box.width) * transport.buffer?.duration);
+  };
+  stage.onkeydown = (event) => {
+    const step = { ArrowLeft: -2, ArrowRight: 2 }[event.key];
+    if (step) seek(transport.position + step);
+    else if (event.key === " ") toggle();
+    else if (tracks[event.key - 1]) choose(tracks[event.key - 1]);
+    else return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  const giveWay = () => transport.pause();
+  window.addEventListener(STARTED, giveWay);
+  model.on("change", reload);
+  reload();
+
+  return () => {
+    loads++;
+    clearTimeout(scheduled);
+    cancelAnimationFrame(frame);
+    window.removeEventListener(STARTED, giveWay);
+    model.off("change", reload);
+    transport.close();
+    for (const track of tracks) URL.revokeObjectURL(track.url);
+  };
+}
+
+export default { render };

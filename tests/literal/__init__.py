@@ -1,0 +1,1 @@
+"""The papers' equations as plain float64 loops: the oracles for the fast routines."""

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from planted import gaussian
+
+from sepcore import SepcoreError, SepcoreWarning
+from sepcore.audio import STFT
+from sepcore.evaluation import add_error, nsdr, oracle_mask, oracle_voice, sdr
+
+
+@given(st.integers(0, 2**31), st.floats(1e-6, 1e6))
+def test_sdr_is_the_papers_formula_at_any_gain(seed, gain):
+    s, noise, music = np.random.default_rng(seed).standard_normal((3, 200))
+
+    def equation_23(e):
+        return 10 * np.log10((e @ s) ** 2 / ((e @ e) * (s @ s) - (e @ s) ** 2))
+
+    assert sdr(gain * (s + noise), s) == pytest.approx(equation_23(s + noise))
+    gained = equation_23(s + noise) - equation_23(s + music)
+    assert nsdr(gain * (s + noise), s, s + music) == pytest.approx(gained)
+
+
+def test_a_planted_sdr_is_measured(rng):
+    voice, error = rng.standard_normal((2, 2, 500))
+    assert sdr(add_error(voice, error, 7.5), voice) == pytest.approx(7.5)
+
+
+def test_sdr_at_the_edges(rng):
+    voice = rng.standard_normal(50)
+    assert sdr(voice, voice) > 250
+    assert sdr(0 * voice, voice) == -np.inf
+    with pytest.warns(SepcoreWarning, match="silent"):
+        assert np.isnan(sdr(voice, 0 * voice))
+    with pytest.raises(SepcoreError, match="shape"):
+        sdr(voice[1:], voice)
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [
+        ("binary", [0, 1, 0]),
+        ("ratio", [3 / 7, 2 / 3, 0]),
+        ("wiener", [0.36, 0.8, 0]),
+        ("optimal", [0.36, 1, 0]),
+    ],
+)
+def test_oracle_masks_by_hand(kind, expected):
+    assert_allclose(oracle_mask(np.array([3, 2, 0j]), np.array([4j, -1, 0]), kind), expected)
+
+
+def test_no_mask_beats_the_optimal_one_in_any_bin(rng):
+    V, M = gaussian(rng, np.ones((2, 300)))
+    best = abs(V - oracle_mask(V, M, "optimal") * (V + M))
+    assert (best <= abs(V - np.linspace(0, 1, 50)[:, None] * (V + M)) + 1e-12).all()
+
+
+def test_the_oracle_separates_two_tones():
+    low, high = np.sin(np.outer([0.1, 1.0], np.arange(20_000)))
+    assert sdr(oracle_voice(low, high, STFT()), low) > 35
