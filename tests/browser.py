@@ -46,6 +46,7 @@ class Lab:
         expect(
             self.page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")
         ).to_be_visible()
+        expect(self.page.get_by_text("(ipykernel) | Idle")).to_be_visible()
         expect(self.page.locator("#jupyterlab-splash")).to_have_count(0)
 
     def run_all(self):

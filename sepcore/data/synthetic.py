@@ -42,7 +42,7 @@ def synthetic_song() -> Song:
         segments.append((start, time))
     band = _band(length, rng)
     vocals = _pan(voice, 0.1)
-    vocals *= band.std() / vocals[:, voice != 0].std()
+    vocals *= 1.4 * band.std() / vocals[:, voice != 0].std()
     gain = 0.8 / abs(vocals + band).max()
     hop = 128
     return from_stems(
@@ -78,6 +78,7 @@ def _syllable(
             for formant, strength in zip(formants, (1, 0.8, 0.6), strict=True)
         )
         vowel += resonance / np.sqrt(harmonic) * np.sin(harmonic * phase)
+    vowel *= 0.3 + 0.7 * opening
     vowel *= np.minimum(np.minimum(time, time[::-1]) / 0.03, 1) / vowel.std()
     if not onset:
         return vowel, hz

@@ -25,7 +25,7 @@ from sepcore.workbook.gmm_chapter import N_STATES, draw_states
 from sepcore.workbook.view import View, run
 
 TAUS = (0, 0.1, 0.3, 1, 3, 10, 30, 100, 1000, 10_000, math.inf)
-TAU = Control("tau", "τ", "hold on the general model", 0, TAUS, "0")
+TAU = Control("tau", "τ", "relevance factor", 0, TAUS, "0")
 PSI = Control("psi", "ψ", "vocal threshold (nats)", 0, steps(-5, 5, 0.25), "0")
 _SCORES: weakref.WeakKeyDictionary[Song, tuple[FloatArray, ...]] = weakref.WeakKeyDictionary()
 
@@ -150,7 +150,7 @@ def _draw_scores(ax: Any, song: Song, times: FloatArray, scores: FloatArray, psi
     ax.fill_between(times, scores, psi, where=vocal, color=VOICE, alpha=0.6, lw=0)
     ax.fill_between(times, scores, psi, where=~vocal, color=MUSIC, alpha=0.6, lw=0)
     ax.axhline(psi, c=ACCENT)
-    ax.margins(x=0, y=0.12)
+    ax.set(xlim=(0, song.duration), ylim=(-8, 11))
     title = "Vocal above ψ, non-vocal below"
     if (segments := _known_segments(song)) is not None:
         plots.draw_segments(ax, segments, 0.96, 1)

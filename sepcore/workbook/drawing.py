@@ -5,6 +5,7 @@ Nothing here touches pyplot, whose global state is corrupted by widget callbacks
 
 import base64
 import functools
+import html
 import io
 import threading
 from collections.abc import Callable
@@ -37,6 +38,11 @@ class Picture:
 
     def __repr__(self) -> str:
         return f"<Picture: {self.description}>"
+
+    def as_html(self) -> str:
+        """An `img` element that holds the picture."""
+        source = f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
+        return f'<img src="{source}" alt="{html.escape(self.description)}">'
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, Any]]:
         encoded = base64.b64encode(self.png).decode()

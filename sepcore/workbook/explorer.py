@@ -99,7 +99,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         self._messages = _text("sepcore-messages")
         self._scores = _text("sepcore-scores")
         self._call = _text("sepcore-call")
-        self._figure, self._pinned_figure = _image("sepcore-figure"), _image("sepcore-pinned")
+        self._figure, self._pinned_figure = _text("sepcore-figure"), _text("sepcore-pinned")
         self._pinned_caption = _text("sepcore-pinned-caption")
         rows = [control.row(self.inputs[control.name]) for control in self._controls]
         grid = widgets.Layout(
@@ -171,8 +171,8 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
                 self._pinned if self._pinned and self._pinned.song is self._shown.song else None
             )
             before = pinned.view if pinned else View()
-            _set_picture(self._figure, view)
-            _set_picture(self._pinned_figure, before)
+            self._figure.value = view.picture.as_html() if view.picture else ""
+            self._pinned_figure.value = before.picture.as_html() if before.picture else ""
             self._pinned_caption.value = plain(f"Pinned: {pinned.summary}") if pinned else ""
             self._scores.value = _scores_html(view, before)
             self._call.value = view.call and f"<pre>{html.escape(view.call)}</pre>"
@@ -200,16 +200,6 @@ def error_html(error: Exception) -> str:
 
 def _text(css_class: str, **layout: str) -> Any:
     return widgets.HTML(layout=layout).add_class(css_class)
-
-
-def _image(css_class: str) -> Any:
-    return widgets.Image(format="png", layout={"display": "none"}).add_class(css_class)
-
-
-def _set_picture(image: Any, view: View) -> None:
-    image.layout.display = None if view.picture else "none"
-    if view.picture:
-        image.value, image.tooltip = view.picture.png, view.picture.description
 
 
 def _scores_html(view: View, pinned: View) -> str:

@@ -45,11 +45,11 @@ def draw_posteriors(ax: Any, name: str, gamma: FloatArray, times: FloatArray) ->
 
 
 @picture
-def states(models: Mapping[str, SpectralGMM], hz: FloatArray) -> Figure:
-    """Each model's spectra, side by side."""
+def states(models: Mapping[str, SpectralGMM], hz: FloatArray, *, top: float = 2500) -> Figure:
+    """Each model's spectra, side by side, up to `top` Hz."""
     figure, axes = panels(1, len(models), height=3, sharey=True)
     for ax, (name, model) in zip(axes, models.items(), strict=True):
-        image = draw_states(ax, name, model.psds, hz)
+        image = draw_states(ax, name, model.psds[:, hz <= top], hz[hz <= top])
         ax.label_outer()
     plots.add_colour_bar(image, axes, "power (dB)")
     return figure
