@@ -46,15 +46,29 @@ def kmeans(points: FloatArray, n_clusters: int, *, seed: int = 0, n_iter: int = 
         )
     if n_clusters == 1:
         return np.zeros(len(points), int)
-    from sklearn.cluster import KMeans
-    from sklearn.exceptions import ConvergenceWarning
-    from threadpoolctl import threadpool_limits
+    # scipy's, because importing scikit-learn takes longer than separating a song.
+    from scipy.cluster.vq import kmeans2
 
-    # One thread, since the order of a threaded sum would make the clusters vary from run to run.
-    with warnings.catch_warnings(), threadpool_limits(1):
-        warnings.simplefilter("ignore", ConvergenceWarning)  # repeated frames leave states empty
-        search = KMeans(n_clusters, n_init=1, max_iter=n_iter, random_state=seed)
-        return np.asarray(search.fit_predict(points))
+    points = np.ascontiguousarray(points - points.mean(axis=0))
+    start = _spread_out(points, n_clusters, np.random.default_rng(seed))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "One of the clusters is empty")  # as frames may repeat
+        return np.asarray(kmeans2(points, start, iter=n_iter, minit="matrix")[1])
+
+
+def _spread_out(points: FloatArray, count: int, rng: np.random.Generator) -> FloatArray:
+    """Greedy k-means++ seeds. scipy's own seeding is ten times slower than its clustering."""
+    norms = np.einsum("ij,ij->i", points, points)
+    chosen, nearest = [], np.full(len(points), 4 * norms.max(), float)
+    for _ in range(count):
+        cumulative = nearest.cumsum()
+        drawn = np.searchsorted(cumulative, rng.random(4) * cumulative[-1])
+        distances = norms + norms[drawn, None] - 2 * points[drawn] @ points.T
+        options = np.minimum(nearest, distances.clip(0))
+        best = options.sum(axis=1).argmin()
+        chosen.append(drawn[best])
+        nearest = options[best]
+    return points[chosen]
 
 
 def check_mixture(weights: FloatArray, **parameters: FloatArray) -> None:

@@ -39,7 +39,7 @@ def check_pair(estimate: FloatArray, reference: FloatArray) -> tuple[FloatArray,
         raise SepcoreError(
             f"the estimate has shape {estimate.shape} but the reference has {reference.shape}"
         )
-    return estimate.astype(float), reference.astype(float)
+    return np.asarray(estimate, float), np.asarray(reference, float)
 
 
 def decibels(wanted: float, unwanted: float) -> float:
@@ -60,7 +60,7 @@ def add_error(reference: FloatArray, error: FloatArray, target_sdr: float) -> Fl
     error, reference = check_pair(error, reference)
     if not reference.any():
         raise SepcoreError("the reference is silent, so it has no SDR to set")
-    error -= reference * (np.vdot(error, reference) / np.vdot(reference, reference))
+    error = error - reference * (np.vdot(error, reference) / np.vdot(reference, reference))
     if np.linalg.norm(error) <= 1e-12 * np.linalg.norm(reference):
         raise SepcoreError("the error is only a change of gain, which SDR does not see")
     gain = np.linalg.norm(reference) / np.linalg.norm(error) * 10 ** (-target_sdr / 20)

@@ -93,12 +93,14 @@ def label(ax: Any, title: str = "", x: str = "", y: str = "", *, legend: bool = 
 def picture(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Picture]:
     """Turn a function that draws a figure into one that returns a `Picture`."""
 
+    layouts: dict[object, list[Any]] = {}
+
     @functools.wraps(draw)
     def render(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Picture:
         with _LOCK:
             figure = draw(*args, **kwargs)
             canvas: Any = FigureCanvasAgg(figure)
-            canvas.draw()
+            _draw_with_known_layout(figure, canvas, layouts)
             image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
         png = io.BytesIO()
         image.convert("RGB").save(png, "PNG", compress_level=2)
@@ -106,3 +108,18 @@ def picture(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Picture]:
         return Picture(png.getvalue(), "; ".join(titles))
 
     return render
+
+
+def _draw_with_known_layout(figure: Figure, canvas: Any, layouts: dict[object, list[Any]]) -> None:
+    """Working out the margins is half the cost of drawing, and a slider seldom changes them."""
+    key = tuple(
+        (ax.get_ylim(), ax.get_xlabel(), ax.get_ylabel(), ax.get_title(loc="left"))
+        for ax in figure.axes
+    )
+    if key in layouts:
+        figure.set_layout_engine("none")
+        for ax, place in zip(figure.axes, layouts[key], strict=True):
+            ax.set_position(place)
+    canvas.draw()
+    layouts.clear()
+    layouts[key] = [ax.get_position(original=True) for ax in figure.axes]

@@ -118,12 +118,13 @@ def _image(y: FloatArray, rate: int, name: str) -> bytes:
     n_fft = 1 << round(np.log2(0.046 * rate))
     transform = STFT(n_fft, n_fft // (2 if y.shape[-1] > 10 * rate else 8), "hann")
     n_bins = int((transform.frequencies(rate) <= _TOP_HZ).sum())
-    power = transform.power(to_mono(y), n_bins=n_bins)
+    power = transform.power(to_mono(y).astype(np.float32), n_bins=n_bins)
     times = transform.times(power.shape[1], rate)
     edges = np.searchsorted(times, np.linspace(0, y.shape[-1] / rate, _COLUMNS, endpoint=False))
     columns = np.maximum.reduceat(power.T, np.minimum(edges, len(times) - 1)).T
     levels = 1 + to_db(columns / (n_fft / 12) ** 2) / RANGE_DB
-    pixels = colour_map_of(name)(levels[::-1], bytes=True)
+    palette = colour_map_of(name)(np.arange(256), bytes=True)[:, :3]
+    pixels = palette.take((255 * levels[::-1]).clip(0, 255).astype(np.uint8), axis=0)
     file = io.BytesIO()
-    Image.fromarray(pixels[..., :3]).save(file, "JPEG", quality=80)
+    Image.fromarray(pixels).save(file, "JPEG", quality=80)
     return file.getvalue()
