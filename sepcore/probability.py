@@ -1,6 +1,5 @@
 """What every mixture model shares: posteriors from log densities, k-means, a training record."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -38,7 +37,11 @@ def normalise(log_joint: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 
 def kmeans(points: FloatArray, n_clusters: int, *, seed: int = 0, n_iter: int = 10) -> IntArray:
-    """The cluster of each of `points`, (count, dimensions)."""
+    """The cluster of each of `points`, (count, dimensions), by Lloyd's algorithm.
+
+    Ours, because importing scikit-learn's takes longer than separating a song, and scipy's runs
+    on a second BLAS whose threads fight numpy's.
+    """
     if len(points) < n_clusters:
         raise SepcoreError(
             f"{n_clusters} states need at least {n_clusters} frames of training audio, but there "
@@ -46,18 +49,18 @@ def kmeans(points: FloatArray, n_clusters: int, *, seed: int = 0, n_iter: int = 
         )
     if n_clusters == 1:
         return np.zeros(len(points), int)
-    # scipy's, because importing scikit-learn takes longer than separating a song.
-    from scipy.cluster.vq import kmeans2
-
     points = np.ascontiguousarray(points - points.mean(axis=0))
-    start = _spread_out(points, n_clusters, np.random.default_rng(seed))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "One of the clusters is empty")  # as frames may repeat
-        return np.asarray(kmeans2(points, start, iter=n_iter, minit="matrix")[1])
+    centres = _spread_out(points, n_clusters, np.random.default_rng(seed))
+    for _ in range(n_iter):
+        labels = (points @ centres.T - (centres**2).sum(axis=1) / 2).argmax(axis=1)
+        members = (labels == np.arange(n_clusters)[:, None]).astype(points.dtype)
+        sizes = members.sum(axis=1, keepdims=True)
+        np.divide(members @ points, sizes, out=centres, where=sizes > 0)
+    return np.asarray(labels)
 
 
 def _spread_out(points: FloatArray, count: int, rng: np.random.Generator) -> FloatArray:
-    """Greedy k-means++ seeds. scipy's own seeding is ten times slower than its clustering."""
+    """Greedy k-means++ seeds."""
     norms = np.einsum("ij,ij->i", points, points)
     chosen, nearest = [], np.full(len(points), 4 * norms.max(), float)
     for _ in range(count):

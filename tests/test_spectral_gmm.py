@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 from literal import ozerov
 from numpy.testing import assert_allclose
 from planted import assert_never_falls, draw, plain, random_gmm
+from sklearn.cluster import KMeans
 
 from sepcore import SepcoreError
 from sepcore import spectral_gmm as gmm
+from sepcore.probability import kmeans
 from sepcore.spectral_gmm.adaptation import PARAMETERS
 
 SUBSETS = [subset for size in range(5) for subset in combinations(PARAMETERS, size)]
@@ -160,6 +162,13 @@ def test_growing_tau_ends_at_the_general_model():
     distances = [abs(np.log(model.psds / general.psds)).mean() for model in models]
     assert distances == sorted(distances, reverse=True)
     assert distances[-1] < 1e-12
+
+
+def test_kmeans_clusters_as_tightly_as_scikit_learns(song):
+    points = np.log(gmm.analyse(song.mixture, song.sr).power.T)
+    labels = kmeans(points, 16)
+    inertia = sum(points[labels == k].var(axis=0).sum() * (labels == k).sum() for k in range(16))
+    assert inertia < 1.03 * KMeans(16, random_state=0).fit(points).inertia_
 
 
 def test_identical_frames_leave_spare_states_finite():

@@ -2,6 +2,7 @@
 
 import html
 import threading
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,8 @@ from sepcore.progress import ProgressCallback
 from sepcore.workbook.controls import Control
 from sepcore.workbook.player import Player
 from sepcore.workbook.view import View
+
+_REPORT_SECONDS = 0.3  # each report makes the browser work, so a quick job sends none
 
 Settings = dict[str, Any]
 Compute = Callable[[Any, Settings, ProgressCallback], View]
@@ -132,10 +135,12 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         def progress(done: float, stage: str) -> None:
             if request != self._requests:
                 raise _SupersededError
-            if abs(done - self._bar.value) >= 0.02:
+            if time.monotonic() - self._reported > _REPORT_SECONDS:
+                self._reported = time.monotonic()
                 self._bar.value = done
                 self._status.value = plain(f"Working: {stage}…" if stage else "Working…")
 
+        self._reported = time.monotonic() + _REPORT_SECONDS
         song, settings = self.song, self.settings
         try:
             view = self._compute(song, settings, progress)
