@@ -34,8 +34,10 @@ $(BIN)/python:
 
 .venv/.workbook: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --editable ".[workbook]"
+	$(BIN)/python -m sepcore.warm_up
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --editable ".[workbook,dev]"
+	$(BIN)/python -m sepcore.warm_up
 	touch $@ .venv/.workbook

@@ -117,6 +117,8 @@ def _fingerprint(value: Any) -> Hashable:
     if isinstance(value, Progress):
         return None
     if is_dataclass(value):
-        return tuple(_fingerprint(getattr(value, item.name)) for item in fields(value))
+        return tuple(
+            _fingerprint(getattr(value, item.name)) for item in fields(value) if item.compare
+        )
     hashable: Hashable = value
     return hashable

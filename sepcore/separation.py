@@ -12,9 +12,14 @@ from sepcore.checks import check_choice, check_seed
 from sepcore.errors import SepcoreError, SepcoreWarning
 from sepcore.mixture import Mixture, Separation
 from sepcore.progress import ProgressCallback, reporting
+from sepcore.source_filter.methods import source_filter
 from sepcore.spectral_gmm.methods import gmm, gmm_adapted
 
-METHODS: dict[str, Callable[..., Separation]] = {"gmm": gmm, "gmm-adapted": gmm_adapted}
+METHODS: dict[str, Callable[..., Separation]] = {
+    "gmm": gmm,
+    "gmm-adapted": gmm_adapted,
+    "source-filter": source_filter,
+}
 DEFAULT_METHOD = "gmm-adapted"
 
 

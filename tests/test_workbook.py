@@ -58,6 +58,28 @@ def test_an_overtaken_result_is_never_shown():
     assert "sepcore-busy" not in explorer._dom_classes
 
 
+def test_slow_work_waits_for_run_and_can_be_stopped():
+    started, steps = threading.Event(), []
+
+    def compute(_song, _settings, progress):
+        for step in range(3000):
+            started.set()
+            steps.append(threading.Event().wait(0.01))
+            progress(step / 3000, "counting")
+        return View(call="finished")
+
+    explorer = Explorer(compute, [LEVEL], on_demand=True)
+    move(explorer, level=2)
+    assert not steps
+    explorer._run.click()
+    assert started.wait(30)
+    assert explorer._run.description == "Stop"
+    explorer._run.click()
+    assert explorer.wait(30)
+    assert explorer.view is explorer.error is None
+    assert "Press Run" in text_of(explorer)
+
+
 def test_an_error_shows_as_text_and_reset_clears_it():
     explorer = Explorer(scored, [LEVEL])
     assert "1 to 3; paper: 2" in text_of(explorer)

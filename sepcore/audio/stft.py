@@ -1,5 +1,6 @@
 """The short-time Fourier transform and its exact inverse (notebook 01)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -70,14 +71,20 @@ class STFT:
             spectra[..., block, :] = self._spectra(y, block)
         return spectra.swapaxes(-1, -2)
 
-    def power(self, y: FloatArray, *, n_bins: int | None = None) -> FloatArray:
-        """|X|² in the lowest `n_bins` bins (all by default), without holding all of X."""
+    def power(
+        self, y: FloatArray, *, reduce: Callable[[FloatArray], FloatArray] = np.asarray
+    ) -> FloatArray:
+        """|X|², without holding all of X.
+
+        `reduce` may cut or pool the bins, which are the last axis of the blocks that it gets.
+        """
         y = check_audio("the signal", y)
-        shape = (*y.shape[:-1], self.n_frames(y.shape[-1]), n_bins or self.n_bins)
-        power = np.empty(shape, y.dtype)
-        for block in self._blocks(shape[-2]):
-            spectra = self._spectra(y, block)[..., :n_bins]
-            power[..., block, :] = spectra.real**2 + spectra.imag**2
+        n_rows = len(reduce(np.zeros(self.n_bins)))
+        by_frame = np.empty((self.n_frames(y.shape[-1]), *y.shape[:-1], n_rows), y.dtype)
+        power = np.moveaxis(by_frame, 0, -2)
+        for block in self._blocks(power.shape[-2]):
+            spectra = self._spectra(y, block)
+            power[..., block, :] = reduce(spectra.real**2 + spectra.imag**2)
         return power.swapaxes(-1, -2)
 
     def inverse(self, spectrogram: ComplexArray, length: int) -> FloatArray:

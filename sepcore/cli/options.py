@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from sepcore.audio import load, resample
+from sepcore.audio import load, read_melody, read_segments, resample
 from sepcore.errors import SepcoreError
 
 
@@ -11,21 +11,22 @@ def _names(text: str) -> list[str]:
     return [] if text == "none" else text.replace("-", "_").split(",")
 
 
-def _segments(text: str) -> list[tuple[float, float]]:
+def _spans(text: str) -> list[tuple[float, float]] | None:
     try:
         spans = [span.split("-") for span in text.split(",")]
         return [(float(start), float(end)) for start, end in spans]
     except ValueError:
-        raise argparse.ArgumentTypeError(
-            f"expected seconds like 12-24.5,34-55, not {text!r}"
-        ) from None
+        return None
 
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "n_states": {"type": int, "metavar": "Q", "help": "states in each model"},
     "tau": {"type": float, "help": "τ: 0 retrains the music model, inf keeps the general one"},
     "psi": {"type": float, "help": "ψ: the score above which a frame is vocal"},
-    "vocal_segments": {"type": _segments, "metavar": "SPANS", "help": "such as 12-24.5,34-55"},
+    "vocal_segments": {
+        "metavar": "SPANS",
+        "help": "a label file, or seconds such as 12-24.5,34-55",
+    },
     "block_seconds": {"type": float, "metavar": "S", "help": "span of a segmentation decision"},
     "adapt": {
         "type": _names,
@@ -36,6 +37,14 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "n_iter": {"type": int, "metavar": "N", "help": "iterations"},
     "filter_adapted": {"action": "store_true", "help": "start from the filter-adapted voice model"},
     "mute_nonvocal": {"action": "store_true", "help": "silence the voice outside its segments"},
+    "preset": {"help": "preview, default or paper"},
+    "melody": {"metavar": "FILE", "help": "rows of time and Hz, in place of melody tracking"},
+    "hop_length": {"type": int, "metavar": "SAMPLES", "help": "step between frames"},
+    "f0_range": {"type": float, "nargs": 2, "metavar": "HZ", "help": "lowest and highest pitch"},
+    "jump_penalty": {"type": float, "metavar": "NATS", "help": "cost of a semitone's jump"},
+    "smooth": {"action": argparse.BooleanOptionalAction, "help": "smooth filters"},
+    "unvoiced": {"action": argparse.BooleanOptionalAction, "help": "the unvoiced round"},
+    "stereo": {"action": argparse.BooleanOptionalAction, "help": "model the channels together"},
     "models": {"metavar": "FILE", "help": "models made by `sepcore train`"},
 }
 
@@ -59,6 +68,11 @@ class MethodOptions:
         if len(self.files) == 1:
             raise SepcoreError("--train-vocals and --train-accompaniment go together")
         self._training = [load(path) for path in self.files]
+        if (melody := self._options.get("melody")) is not None:
+            self.files.append(melody)
+            self._options["melody"] = read_melody(melody)
+        if (segments := self._options.get("vocal_segments")) is not None:
+            self._options["vocal_segments"] = _spans(segments) or read_segments(segments)
         self.names = [*self._options, *(["train"] if self._training else [])]
 
     def at_rate(self, sr: int) -> dict[str, Any]:

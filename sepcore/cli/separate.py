@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from sepcore.audio import load, save_stems
+from sepcore.audio import load, save_stems, write_melody
 from sepcore.cli.console import add_progress_flag, report, say
 from sepcore.cli.options import MethodOptions, add_method_options
 from sepcore.errors import SepcoreError, SepcoreWarning
@@ -78,3 +78,7 @@ def _separate_file(
     stems = {"vocals": result.vocals, "accompaniment": result.accompaniment}
     for written in save_stems(folder, stems, sr):
         say(written)
+    # A melody that was passed in may well be the one that an earlier run wrote here.
+    if result.melody is not None and (folder / "melody.csv").resolve() not in inputs:
+        write_melody(folder / "melody.csv", result.melody)
+        say(folder / "melody.csv")

@@ -52,7 +52,7 @@ class Picture:
 def role(name: str) -> str:
     """Whether a track or curve called `name` is "voice", "music" or "mixture"."""
     for word in name.lower().replace(",", " ").replace(":", " ").split():
-        if word in ("voice", "vocals", "speech", "note", "unvoiced", "voiced"):
+        if word in ("voice", "vocals", "speech", "note", "notes", "unvoiced", "voiced"):
             return "voice"
         if word in ("music", "accompaniment"):
             return "music"

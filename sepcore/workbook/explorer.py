@@ -37,10 +37,18 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
     """Runs `compute(song, settings, progress)` whenever a control changes, and shows its `View`.
 
     Work is done on a background thread, one job at a time. A job that is overtaken by a newer
-    request is stopped at its next progress report, and its result is never shown.
+    request is stopped at its next progress report, and its result is never shown. With
+    `on_demand`, for slow work, nothing runs until the Run button is pressed.
     """
 
-    def __init__(self, compute: Compute, controls: Sequence[Control], song: Song | None = None):
+    def __init__(
+        self,
+        compute: Compute,
+        controls: Sequence[Control],
+        song: Song | None = None,
+        *,
+        on_demand: bool = False,
+    ) -> None:
         super().__init__()
         self.song = song
         self.error: Exception | None = None
@@ -49,16 +57,22 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         self._shown: _Shown | None = None
         self._pinned: _Shown | None = None
         self._requests = 0
+        self._reported = 0.0
         self._pending = False
         self._state = threading.Lock()
         self._display = threading.Lock()
         self._idle = threading.Event()
         self._idle.set()
+        self._on_demand = on_demand
         self._build()
         for widget in self.inputs.values():
-            widget.observe(lambda _: self.refresh(), "value")
-        self.refresh()
-        self.wait()
+            widget.observe(self._settings_changed, "value")
+        self._settings_changed()
+        try:
+            self.wait()
+        except KeyboardInterrupt:
+            self.stop()
+            raise
 
     @property
     def settings(self) -> Settings:
@@ -84,10 +98,25 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
                 self._set_busy(True)
                 threading.Thread(target=self._work, daemon=True).start()
 
+    def stop(self) -> None:
+        """Abandon the job in hand. What is on show stays."""
+        with self._state:
+            self._requests += 1
+            self._pending = False
+
     def reset(self) -> None:
         """Put every control back to its default."""
         for control in self._controls:
             self.inputs[control.name].value = control.default
+
+    def _settings_changed(self, _: object = None) -> None:
+        if not self._on_demand:
+            self.refresh()
+        elif self._idle.is_set():
+            self._set_busy(False)
+
+    def _summary(self, settings: Settings) -> str:
+        return ", ".join(control.describe(settings[control.name]) for control in self._controls)
 
     def _build(self) -> None:
         self.player = Player()
@@ -97,6 +126,9 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         self.pin.observe(self._toggle_pin, "value")
         reset = widgets.Button(description="Reset", tooltip="Back to the defaults", layout=_BUTTON)
         reset.on_click(lambda _: self.reset())
+        self._run = widgets.Button(description="Run", button_style="primary", layout=_BUTTON)
+        self._run.on_click(lambda _: self.refresh() if self._idle.is_set() else self.stop())
+        self._run.layout.display = None if self._on_demand else "none"
         self._status = _text("sepcore-status", margin="0 8px", align_self="center")
         self._bar = widgets.FloatProgress(max=1, layout=widgets.Layout(width="120px"))
         self._messages = _text("sepcore-messages")
@@ -113,7 +145,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         )
         self.children = [
             widgets.GridBox(rows, layout=grid),
-            widgets.HBox([reset, self.pin, self._bar, self._status]),
+            widgets.HBox([self._run, reset, self.pin, self._bar, self._status]),
             self._messages,
             result.add_class("sepcore-result"),
             self._call,
@@ -145,8 +177,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         try:
             view = self._compute(song, settings, progress)
             progress(1, "")
-            summary = ", ".join(c.describe(settings[c.name]) for c in self._controls)
-            self._shown, self.error = _Shown(view, song, summary), None
+            self._shown, self.error = _Shown(view, song, self._summary(settings)), None
             self._show()
         except _SupersededError:
             pass
@@ -159,8 +190,12 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         (self.add_class if busy else self.remove_class)("sepcore-busy")
         self._bar.value = 0
         self._bar.layout.display = None if busy else "none"
-        song = self._shown.song if self._shown else None
-        self._status.value = plain("Working…" if busy else song.label if song else "")
+        self._run.description = "Stop" if busy else "Run"
+        status, shown = self.song.label if self.song else "", self._shown
+        current = shown and (shown.song, shown.summary) == (self.song, self._summary(self.settings))
+        if self._on_demand and not current:
+            status = f"Press Run for these settings. {status}"
+        self._status.value = plain("Working…" if busy else status)
 
     def _toggle_pin(self, change: Any) -> None:
         self._pinned = self._shown if change["new"] else None

@@ -118,7 +118,7 @@ def _image(y: FloatArray, rate: int, name: str) -> bytes:
     n_fft = 1 << round(np.log2(0.046 * rate))
     transform = STFT(n_fft, n_fft // (2 if y.shape[-1] > 10 * rate else 8), "hann")
     n_bins = int((transform.frequencies(rate) <= _TOP_HZ).sum())
-    power = transform.power(to_mono(y).astype(np.float32), n_bins=n_bins)
+    power = transform.power(to_mono(y).astype(np.float32), reduce=lambda bins: bins[..., :n_bins])
     times = transform.times(power.shape[1], rate)
     edges = np.searchsorted(times, np.linspace(0, y.shape[-1] / rate, _COLUMNS, endpoint=False))
     columns = np.maximum.reduceat(power.T, np.minimum(edges, len(times) - 1)).T

@@ -141,3 +141,21 @@ def history(values: FloatArray, *, title: str, unit: str = "nats per frame") -> 
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     label(ax, title, "iteration", f"change ({unit})")
     return figure
+
+
+def draw_salience(
+    ax: Any, name: str, salience: FloatArray, times: FloatArray, f0s: FloatArray, **style: Any
+) -> None:
+    """Show the strength of each pitch over time, on an axis of octaves labelled in Hz."""
+    relative = to_db(salience[: len(f0s)] / max(float(np.percentile(salience, 99.9)), 1e-20))
+    style = {"cmap": colour_map_of("voice"), "vmin": -40, "vmax": 0} | style
+    draw_image(ax, relative, times, np.log2(f0s), **style)
+    ticks = [hz for hz in (50, 100, 200, 400, 800, 1600) if f0s[0] - 1 <= hz <= f0s[-1] + 1]
+    ax.set_yticks(np.log2(ticks), ticks)
+    label(ax, name, TIME, "pitch (Hz)")
+
+
+def draw_melody(ax: Any, melody: tuple[FloatArray, FloatArray], **style: Any) -> None:
+    """Draw a melody over `draw_salience`, leaving its silences blank."""
+    times, hz = melody
+    ax.plot(times[hz > 0], np.log2(hz[hz > 0]), ".", scalex=False, scaley=False, **style)

@@ -1,0 +1,48 @@
+"""A melody: times in seconds and a pitch in Hz for each, with 0 or less for silence."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from sepcore.arrays import FloatArray
+from sepcore.errors import SepcoreError
+
+Melody: TypeAlias = tuple[FloatArray, FloatArray]
+LOWEST_HZ, HIGHEST_HZ = 20, 5000
+
+
+def check_melody(melody: object) -> Melody:
+    """Return (times, hz) as arrays, with 0 for every silence. NaN, as pYIN writes, is silence."""
+    try:
+        times, hz = (np.asarray(part, float) for part in melody)  # type: ignore[attr-defined]
+    except (TypeError, ValueError) as error:
+        raise SepcoreError("melody must be a pair of arrays: (times in seconds, Hz)") from error
+    if times.ndim != 1 or times.shape != hz.shape or not len(times):
+        raise SepcoreError(
+            f"melody needs one pitch for each time, not {hz.shape} for {times.shape}"
+        )
+    if not np.isfinite(times).all() or (np.diff(times) < 0).any():
+        raise SepcoreError("the melody's times must be finite and in rising order")
+    hz = np.where(hz > 0, hz, 0.0)
+    if (wrong := np.flatnonzero((hz > 0) & ((hz < LOWEST_HZ) | (hz > HIGHEST_HZ)))).size:
+        raise SepcoreError(
+            f"the melody has {hz[wrong[0]]:g} Hz at {times[wrong[0]]:g} s; "
+            f"pitches must be from {LOWEST_HZ} to {HIGHEST_HZ} Hz"
+        )
+    return times, hz
+
+
+def melody_at(melody: Melody, times: FloatArray) -> FloatArray:
+    """The pitch at other times.
+
+    It glides between close neighbours and otherwise takes the nearest point. It is silent far from
+    any point, because some programs leave silences out of their files.
+    """
+    known, hz = check_melody(melody)
+    after = np.searchsorted(known, times).clip(max=len(known) - 1)
+    before = (after - 1).clip(0)
+    nearest = np.where(abs(known[before] - times) <= abs(known[after] - times), before, after)
+    reach = 1.5 * np.median(np.diff(known)) if len(known) > 1 else 0.05
+    pitch = np.where(abs(known[nearest] - times) <= reach, hz[nearest], 0)
+    glides = (pitch > 0) & (abs(hz[after] - hz[before]) < 0.1 * pitch)
+    return np.where(glides, np.interp(times, known, hz), pitch)

@@ -1,0 +1,53 @@
+"""Table 1 of Durrieu 2009, recomputed on given songs (notebook 07)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sepcore.arrays import FloatArray
+from sepcore.data import Song
+from sepcore.evaluation.bss import bss_eval_images
+from sepcore.separation import Separator
+from sepcore.table import Cell, Table
+
+MEASURES = ("SDR", "ISR", "SIR", "SAR", "gSDR", "gSIR")
+# Each system's options, and the paper's SDR for the solo and the accompaniment.
+SYSTEMS = {
+    "Mono": ({"stereo": False, "smooth": False, "unvoiced": False}, 5.8, 6.9),
+    "V-IMM0": ({"smooth": False, "unvoiced": False}, 7.9, 8.9),
+    "VU-IMM0": ({"smooth": False}, 8.2, 9.3),
+    "V-IMM1": ({"unvoiced": False}, 7.9, 8.9),
+    "VU-IMM1": ({}, 8.2, 9.3),
+}
+
+
+def source_filter_table(songs: Sequence[Song], *, preset: str = "default", seed: int = 0) -> Table:
+    """Mean BSS Eval scores of the five systems, beside the paper's SDR."""
+    scores = np.mean([system_scores(song, preset, seed) for song in songs], axis=0)
+    rows: list[list[Cell]] = [
+        [name, solo, ours[0, 0], band, ours[0, 1], *ours[1:, 0]]
+        for (name, (_, solo, band)), ours in zip(SYSTEMS.items(), scores, strict=True)
+    ]
+    columns = [
+        "system",
+        "voice SDR, paper",
+        "ours",
+        "music SDR, paper",
+        "ours, music",
+        *MEASURES[1:],
+    ]
+    material = songs[0].label if len(songs) == 1 else f"the mean of {len(songs)} songs"
+    caption = f"In dB; the last five columns are our voice's. Ours: {material}, preset {preset}."
+    return Table(columns, rows, caption)
+
+
+def system_scores(song: Song, preset: str, seed: int) -> FloatArray:
+    """(systems, measures, sources)."""
+    separator, scores = Separator(song.mixture, song.sr), []
+    for options, _, _ in SYSTEMS.values():
+        result = separator.separate(
+            "source-filter", preset=preset, seed=seed, progress=False, **options
+        )
+        found = bss_eval_images([result.vocals, result.accompaniment], song.stems())
+        scores.append([getattr(found, measure.lower()) for measure in MEASURES])
+    return np.array(scores)

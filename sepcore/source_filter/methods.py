@@ -1,0 +1,160 @@
+"""The method `source-filter`: the whole system of Durrieu 2009 (Figure 1)."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sepcore.arrays import FloatArray
+from sepcore.audio.melody import HIGHEST_HZ, LOWEST_HZ, Melody, check_melody, melody_at
+from sepcore.checks import MAX_ITERATIONS, check_choice, check_flag, check_integer, check_number
+from sepcore.errors import SepcoreError
+from sepcore.mixture import Mixture, Separation, stage
+from sepcore.probability import Fit
+from sepcore.progress import Progress
+from sepcore.source_filter import rounds
+from sepcore.source_filter.melody import track_melody
+from sepcore.source_filter.model import Factors, wiener_masks
+from sepcore.source_filter.presets import PRESETS, Preset
+from sepcore.source_filter.spectrogram import Spectrogram, analyse_samples
+
+_MAX_VALUES = 2_000_000_000  # in the mask: 8 GB
+
+
+@dataclass(frozen=True)
+class _Settings:
+    preset: Preset
+    hop_length: int | None
+    channel: int | None  # None for all of them together
+    smooth: bool
+    seed: int
+
+
+def source_filter(
+    mixture: Mixture,
+    seed: int,
+    progress: Progress,
+    *,
+    preset: str = "default",
+    melody: Melody | None = None,
+    hop_length: int | None = None,
+    n_iter: int | None = None,
+    smooth: bool = True,
+    unvoiced: bool = True,
+    stereo: bool = True,
+    jump_penalty: float = 1.0,
+    f0_range: tuple[float, float] | None = None,
+) -> Separation:
+    """VU-IMM by default; `unvoiced=False` gives V-IMM, and `stereo=False` the "Mono" baseline."""
+    sizes = PRESETS[check_choice("preset", preset, PRESETS)]
+    if n_iter is not None:
+        n_iter = check_integer("n_iter", n_iter, 1, MAX_ITERATIONS)
+        sizes = replace(sizes, iterations=(n_iter, n_iter, n_iter))
+    if f0_range is not None:
+        sizes = with_f0_range(sizes, f0_range, mixture.sr)
+    if melody is not None:
+        melody = check_melody_fits(melody, mixture.duration)
+        sizes = sizes.covering(melody[1])
+    jump_penalty = check_number("jump_penalty", jump_penalty, 0, 1e6)
+    settings = _Settings(sizes, hop_length, None, check_flag("smooth", smooth), seed)
+    check_flag("unvoiced", unvoiced)
+    transform = sizes.transform(mixture.sr, hop_length)
+    n_channels, length = mixture.samples.shape
+    if n_channels * transform.n_bins * transform.n_frames(length) > _MAX_VALUES:
+        raise SepcoreError("the spectrogram would pass the limit of 8 GB; use a larger hop_length")
+
+    channels = [None] if check_flag("stereo", stereo) else range(n_channels)
+    masks, findings = [], []
+    for index, channel in enumerate(channels):
+        report = progress.part(index / len(channels), (index + 1) / len(channels))
+        mask, *found = _solve(
+            mixture, replace(settings, channel=channel), melody, jump_penalty, unvoiced, report
+        )
+        masks.append(mask)
+        findings.append(found)
+    mask = masks.pop() if len(masks) == 1 else np.concatenate(masks)
+    hz, fits = findings[0]
+    times = transform.times(len(hz), mixture.sr)
+    inside = (times >= 0) & (times <= max(mixture.duration, times[times >= 0][0]))
+    return mixture.separation(
+        transform.apply_mask(mixture.samples, mask),
+        mask=mask if mixture.original.ndim == 2 else mask[0],
+        times=times,
+        frequencies=transform.frequencies(mixture.sr),
+        melody=(times[inside], hz[inside]),
+        history={name: fit.history for name, fit in fits.items()},
+        models={name: fit.model for name, fit in fits.items()},
+        warnings=() if hz.any() else ("the melody is silent throughout, so no voice was modelled",),
+    )
+
+
+def with_f0_range(preset: Preset, f0_range: tuple[float, float], sr: int) -> Preset:
+    """The preset with the user's range of pitches."""
+    if not isinstance(f0_range, tuple | list) or len(f0_range) != 2:
+        raise SepcoreError(f"f0_range must be (lowest, highest) in Hz, not {f0_range!r}")
+    top = min(HIGHEST_HZ, sr / 2.2)
+    lowest = check_number("the lowest F0", f0_range[0], LOWEST_HZ, top)
+    highest = check_number("the highest F0", f0_range[1], 1.1 * lowest, top)
+    return replace(preset, lowest_f0=lowest, highest_f0=highest)
+
+
+def check_melody_fits(melody: Melody, duration: float) -> Melody:
+    """A checked melody whose times are plausibly seconds of this audio."""
+    times, hz = check_melody(melody)
+    if hz.any() and times[hz > 0][0] > duration:
+        raise SepcoreError(
+            f"the melody starts at {times[hz > 0][0]:g} s, after the audio ends at "
+            f"{duration:.1f} s; give the times in seconds"
+        )
+    return times, hz
+
+
+def _solve(
+    mixture: Mixture,
+    settings: _Settings,
+    melody: Melody | None,
+    jump_penalty: float,
+    unvoiced: bool,
+    progress: Progress,
+) -> tuple[FloatArray, Any, Any]:
+    """The masks, the pitch of each frame, and the fit of each round."""
+    samples = mixture.samples if settings.channel is None else mixture.samples[[settings.channel]]
+    transform = settings.preset.transform(mixture.sr, settings.hop_length)
+    song = analyse_samples(samples, mixture.sr, settings.preset, transform)
+    fits: dict[str, Fit[Factors]] = {}
+    if melody is None:
+        report = progress.part(0, 0.3, "round 1: salience")
+        first = fits["round 1"] = _first_round(mixture, settings, song, report)
+        hz = track_melody(song, first.model, jump_penalty=jump_penalty)
+        salience = first.model.pitch_gains
+    else:
+        hz, salience = melody_at(melody, song.times), None
+    report = progress.part(0.3 * (melody is None), 0.7 if unvoiced else 0.95, "round 2: voiced")
+    last = fits["round 2"] = _second_round(mixture, settings, song, hz, salience, report)
+    if unvoiced:
+        report = progress.part(0.7, 0.95, "round 3: unvoiced")
+        last = fits["round 3"] = rounds.third_round(song, last.model, progress=report)
+    progress.part(0.95, 1, "Wiener filter")
+    # The masks take the place of the power, which halves the peak memory of the paper's sizes.
+    return song.to_bins(wiener_masks(last.model, out=song.power)), hz, fits
+
+
+@stage
+def _first_round(
+    mixture: Mixture, settings: _Settings, song: Spectrogram, progress: Progress
+) -> Fit[Factors]:
+    return rounds.first_round(song, smooth=settings.smooth, seed=settings.seed, progress=progress)
+
+
+@stage
+def _second_round(
+    mixture: Mixture,
+    settings: _Settings,
+    song: Spectrogram,
+    hz: FloatArray,
+    salience: FloatArray | None,
+    progress: Progress,
+) -> Fit[Factors]:
+    return rounds.second_round(
+        song, hz, salience, smooth=settings.smooth, seed=settings.seed, progress=progress
+    )

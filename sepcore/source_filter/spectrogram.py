@@ -1,0 +1,120 @@
+"""A recording as the source/filter model sees it."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from sepcore.arrays import FloatArray, IntArray, blocks
+from sepcore.audio import STFT
+from sepcore.checks import check_audio, check_choice, check_rate
+from sepcore.mixture import standardise
+from sepcore.parallel import threaded_map
+from sepcore.source_filter.dictionaries import glottal_combs, hann_atoms, pitch_grid
+from sepcore.source_filter.model import NOISE_FLOOR, Factors, wiener_masks
+from sepcore.source_filter.presets import PRESETS, Preset
+
+_BANDS_PER_OCTAVE = 24
+
+
+@dataclass(frozen=True, repr=False)
+class Spectrogram:
+    """D and its axes. A row is an STFT bin or, above the preset's `detail_hz`, a band of them."""
+
+    power: FloatArray = field(compare=False)  # (channels, rows, frames), with a mean of 1
+    sr: int
+    transform: STFT
+    preset: Preset
+
+    @property
+    def times(self) -> FloatArray:
+        """Centre of each frame in seconds."""
+        return self.transform.times(self.power.shape[2], self.sr)
+
+    @property
+    def frequencies(self) -> FloatArray:
+        """Centre of each row in Hz."""
+        return _pool(self.transform.frequencies(self.sr), self._edges)
+
+    @property
+    def f0s(self) -> FloatArray:
+        """The pitch of each comb in Hz."""
+        return _f0s(self.preset, self.sr)
+
+    @property
+    def combs(self) -> FloatArray:
+        """W_F0, (rows, pitches)."""
+        return _combs(self.preset, self.sr, self.transform)
+
+    @property
+    def atoms(self) -> FloatArray:
+        """W_Γ, (rows, atoms)."""
+        n_rows = self.power.shape[1]
+        return hann_atoms(n_rows, min(self.preset.n_atoms, n_rows)).astype(np.float32)
+
+    def masks(self, factors: Factors) -> FloatArray:
+        """The Wiener masks on the STFT's own bins, (channels, bins, frames)."""
+        return self.to_bins(wiener_masks(factors))
+
+    def to_bins(self, rows: FloatArray) -> FloatArray:
+        """Spread values (..., rows, frames) over the bins that each row stands for."""
+        if rows.shape[-2] == self.transform.n_bins:
+            return rows
+        return np.repeat(rows.swapaxes(-1, -2), np.diff(self._edges), axis=-1).swapaxes(-1, -2)
+
+    @property
+    def _edges(self) -> IntArray:
+        return _band_edges(self.preset, self.sr, self.transform)
+
+
+def analyse(
+    y: FloatArray, sr: int, preset: str | Preset = "default", *, hop_length: int | None = None
+) -> Spectrogram:
+    """The power of each channel, at a standard level."""
+    if not isinstance(preset, Preset):
+        preset = PRESETS[check_choice("preset", preset, PRESETS)]
+    samples, _ = standardise(check_audio("the audio", y, check_rate(sr)))
+    return analyse_samples(samples, sr, preset, preset.transform(sr, hop_length))
+
+
+def analyse_samples(samples: FloatArray, sr: int, preset: Preset, transform: STFT) -> Spectrogram:
+    """`analyse` for audio that is already standardised."""
+    edges = _band_edges(preset, sr, transform)
+    power = transform.power(samples, reduce=lambda block: _pool(block, edges))
+    power /= float(power.mean(dtype=float)) or 1.0
+    power += NOISE_FLOOR
+    return Spectrogram(power, sr, transform, preset)
+
+
+def _band_edges(preset: Preset, sr: int, transform: STFT) -> IntArray:
+    single = int((transform.frequencies(sr) <= preset.detail_hz).sum())
+    count = round(_BANDS_PER_OCTAVE * np.log2(transform.n_bins / single))
+    bands = np.geomspace(single, transform.n_bins, count + 1).round().astype(int)
+    return np.unique(np.concatenate([np.arange(single), bands, [transform.n_bins]]))
+
+
+def _pool(values: FloatArray, edges: IntArray) -> FloatArray:
+    """The mean over each band of the last axis."""
+    widths = np.diff(edges)
+    if (single := int(np.argmax(widths > 1))) == 0:
+        return values
+    bands = np.add.reduceat(values, edges[single:-1], axis=-1) / widths[single:].astype(
+        values.dtype
+    )
+    return np.concatenate([values[..., :single], bands], axis=-1)
+
+
+def _f0s(preset: Preset, sr: int) -> FloatArray:
+    f0s = pitch_grid(preset.lowest_f0, preset.highest_f0, preset.f0s_per_octave)
+    return np.asarray(f0s[f0s < sr / 2])
+
+
+@lru_cache(maxsize=4)
+def _combs(preset: Preset, sr: int, transform: STFT) -> FloatArray:
+    f0s, edges = _f0s(preset, sr), _band_edges(preset, sr, transform)
+    with threaded_map() as run:
+        parts = run(lambda part: glottal_combs(f0s[part], sr, transform), blocks(len(f0s), 64))
+        combs = _pool(np.hstack(list(parts)).T, edges).T
+    combs = (combs / combs.sum(axis=0)).astype(np.float32)
+    combs.flags.writeable = False
+    return np.asarray(combs)
