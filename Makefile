@@ -33,11 +33,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.workbook: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable ".[workbook]"
+	$(BIN)/python -m pip install --quiet --editable ".[workbook]"
 	$(BIN)/python -m sepcore.warm_up
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable ".[workbook,dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[workbook,dev]"
 	$(BIN)/python -m sepcore.warm_up
 	touch $@ .venv/.workbook

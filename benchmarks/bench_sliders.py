@@ -15,6 +15,8 @@ from browser import nudge, running_lab, track
 # Notebook, panel, the track to listen to, and moves that each reach settings not yet cached.
 MOVES = [
     ("03-model-adaptation", 1, "Voice", {"psi": "RRRRR", "tau": "RRRRR", "n_states": "LL"}),
+    ("04-power-domain-deltas", 1, "Voice", {"delta_penalty": "RRRRR"}),
+    ("05-discriminant-joint-states", 0, "Voice", {"n_states": "RRR"}),
 ]
 STATE = """(panel) => [panel.querySelector(".sepcore-figure img").src,
                        panel.querySelector(".sepcore-player").dataset.rms]"""

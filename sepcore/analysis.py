@@ -8,7 +8,7 @@ import numpy as np
 from sepcore.arrays import BoolArray, FloatArray, blocks
 from sepcore.audio import STFT, resample
 from sepcore.checks import check_audio, check_rate
-from sepcore.mixture import Mixture, Separation, standardise
+from sepcore.mixture import Mixture, Separation, stage, standardise
 
 POWER_FLOOR = 1e-6  # relative to the reference level, a mean power of 1 in each bin
 _SILENCE = 1e-6  # a frame this far below the mean is a gap, not sound
@@ -55,20 +55,30 @@ def analyse_at(y: FloatArray, sr: int, model_sr: int, transform: STFT) -> Analys
     Channels are averaged as powers, so two in opposite phase do not cancel.
     """
     samples, scale = standardise(check_audio("the audio", y, check_rate(sr)))
-    return analyse_samples(samples, sr, model_sr, transform, scale)
+    return _analyse(samples, sr, model_sr, transform, scale)
 
 
-def analyse_samples(
-    samples: FloatArray, sr: int, model_sr: int, transform: STFT, scale: float = 1.0
+@stage
+def analyse_mixture(mixture: Mixture, model_sr: int, transform: STFT) -> Analysis:
+    """`analyse_at` for the song that a method was given."""
+    return _analyse(mixture.samples, mixture.sr, model_sr, transform, mixture.scale)
+
+
+def reference_level(power: FloatArray) -> tuple[float, BoolArray]:
+    """The mean power of the frames that are not digital silence, and which those are."""
+    loudness = power.mean(axis=0)
+    sounding = loudness > _SILENCE * loudness.mean()
+    return float(loudness[sounding].mean()) if sounding.any() else 1.0, sounding
+
+
+def _analyse(
+    samples: FloatArray, sr: int, model_sr: int, transform: STFT, scale: float
 ) -> Analysis:
-    """`analyse_at` for audio that is already standardised."""
     samples = resample(samples, sr, model_sr)
     power = transform.power(samples[0])
     for channel in samples[1:]:
         power += transform.power(channel)
-    loudness = power.mean(axis=0)
-    sounding = loudness > _SILENCE * loudness.mean()
-    level = float(loudness[sounding].mean()) if sounding.any() else 1.0
+    level, sounding = reference_level(power)
     power /= level
     np.maximum(power, POWER_FLOOR, out=power)
     return Analysis(

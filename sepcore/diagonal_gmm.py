@@ -1,5 +1,6 @@
 """A mixture of real Gaussians with diagonal covariances."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,3 +39,33 @@ class DiagonalGMM:
     def log_density(self, features: FloatArray) -> FloatArray:
         """log p of each frame, (frames,)."""
         return normalise(self.log_joint(features))[1]
+
+
+def train_diagonal_gmm(features: FloatArray, start: FloatArray, *, n_iter: int) -> DiagonalGMM:
+    """EM on features (dimensions, frames), from the memberships `start`, (frames, states).
+
+    A thousandth of each feature's overall variance is added to its variance in every state.
+    """
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.mixture import GaussianMixture
+
+    centre = features.mean(axis=1, dtype=float)
+    spread = np.maximum(features.std(axis=1, dtype=float), 1e-6)
+    points = (features.T - centre) / spread
+    shares = (start + 1e-12) / (start + 1e-12).sum(axis=0)
+    means = shares.T @ points
+    mixture = GaussianMixture(
+        start.shape[1],
+        covariance_type="diag",
+        max_iter=n_iter,
+        reg_covar=1e-3,
+        weights_init=(start + 1e-12).sum(axis=0) / (start + 1e-12).sum(),
+        means_init=means,
+        precisions_init=1 / (shares.T @ points**2 - means**2 + 1e-3),
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # the papers fix the count
+        mixture.fit(points)
+    return DiagonalGMM(
+        mixture.weights_, centre + spread * mixture.means_, spread**2 * mixture.covariances_
+    )

@@ -9,8 +9,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from sepcore.checks import check_choice, check_seed
+from sepcore.discriminant.methods import discriminant
 from sepcore.errors import SepcoreError, SepcoreWarning
 from sepcore.mixture import Mixture, Separation
+from sepcore.power_gmm.methods import power_gmm
 from sepcore.progress import ProgressCallback, reporting
 from sepcore.source_filter.methods import source_filter
 from sepcore.spectral_gmm.methods import gmm, gmm_adapted
@@ -18,6 +20,8 @@ from sepcore.spectral_gmm.methods import gmm, gmm_adapted
 METHODS: dict[str, Callable[..., Separation]] = {
     "gmm": gmm,
     "gmm-adapted": gmm_adapted,
+    "power-gmm": power_gmm,
+    "discriminant": discriminant,
     "source-filter": source_filter,
 }
 DEFAULT_METHOD = "gmm-adapted"

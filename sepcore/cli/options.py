@@ -11,6 +11,13 @@ def _names(text: str) -> list[str]:
     return [] if text == "none" else text.replace("-", "_").split(",")
 
 
+def _penalty(text: str) -> float | None:
+    try:
+        return None if text.lower() == "none" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number or none, not {text!r}") from None
+
+
 def _spans(text: str) -> list[tuple[float, float]] | None:
     try:
         spans = [span.split("-") for span in text.split(",")]
@@ -20,7 +27,7 @@ def _spans(text: str) -> list[tuple[float, float]] | None:
 
 
 _FLAGS: dict[str, dict[str, Any]] = {
-    "n_states": {"type": int, "metavar": "Q", "help": "states in each model"},
+    "n_states": {"type": int, "metavar": "Q", "help": "states: Q for each model, or K"},
     "tau": {"type": float, "help": "τ: 0 retrains the music model, inf keeps the general one"},
     "psi": {"type": float, "help": "ψ: the score above which a frame is vocal"},
     "vocal_segments": {
@@ -37,6 +44,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "n_iter": {"type": int, "metavar": "N", "help": "iterations"},
     "filter_adapted": {"action": "store_true", "help": "start from the filter-adapted voice model"},
     "mute_nonvocal": {"action": "store_true", "help": "silence the voice outside its segments"},
+    "delta_penalty": {"type": _penalty, "metavar": "R", "help": "r; none for static power only"},
+    "n_remixes": {"type": int, "metavar": "N", "help": "random remixes to add to the training"},
     "preset": {"help": "preview, default or paper"},
     "melody": {"metavar": "FILE", "help": "rows of time and Hz, in place of melody tracking"},
     "hop_length": {"type": int, "metavar": "SAMPLES", "help": "step between frames"},

@@ -3,12 +3,16 @@
 import argparse
 from pathlib import Path
 
-from sepcore.audio import load
+import numpy as np
+
+from sepcore import discriminant, power_gmm
+from sepcore.arrays import FloatArray
+from sepcore.audio import load, resample, to_mono
 from sepcore.cli.console import add_progress_flag, say
 from sepcore.data.folders import audio_files, read_mir1k
 from sepcore.errors import SepcoreError
 from sepcore.model_file import save_model
-from sepcore.spectral_gmm.general import SIZES, train_general_models
+from sepcore.spectral_gmm.general import SIZES, Recording, train_general_models
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,8 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.npz")
     parser.add_argument(
-        "--n-states", nargs="+", type=int, default=SIZES, metavar="Q", help="default: 1 2 4 … 64"
+        "--n-states", nargs="+", type=int, metavar="Q", help="default: 1 2 4 … 64 for gmm, else 16"
     )
+    parser.add_argument("--method", default="gmm-adapted", choices=_TRAINERS)
+    parser.add_argument("--n-remixes", type=int, default=0, metavar="N", help="for discriminant")
     parser.add_argument("--credit", default="", help="who made the recordings; kept in the file")
     parser.add_argument("--seed", type=int, default=0)
     add_progress_flag(parser)
@@ -43,14 +49,58 @@ def run(arguments: argparse.Namespace) -> int:
             voice, music = song.stems()
             voices.append((voice, song.sr))
             musics.append((music, song.sr))
-    models = train_general_models(
+    models = _TRAINERS[arguments.method](voices, musics, arguments)
+    save_model(arguments.output, models)
+    say(arguments.output)
+    return 0
+
+
+def _general(
+    voices: list[Recording], musics: list[Recording], arguments: argparse.Namespace
+) -> object:
+    return train_general_models(
         voices,
         musics,
-        sizes=arguments.n_states,
+        sizes=arguments.n_states or SIZES,
         seed=arguments.seed,
         credit=arguments.credit,
         progress=arguments.progress,
     )
-    save_model(arguments.output, models)
-    say(arguments.output)
-    return 0
+
+
+def _power(
+    voices: list[Recording], musics: list[Recording], arguments: argparse.Namespace
+) -> object:
+    sr = power_gmm.SAMPLE_RATE
+    voice, music = (np.concatenate(_mono_at(each, sr)) for each in (voices, musics))
+    return power_gmm.train_models(
+        voice, music, sr, n_states=_one_size(arguments), seed=arguments.seed
+    )
+
+
+def _joint(
+    voices: list[Recording], musics: list[Recording], arguments: argparse.Namespace
+) -> object:
+    if len(voices) != len(musics):
+        raise SepcoreError(
+            f"discriminant pairs its stems in order, but got {len(voices)} and {len(musics)} files"
+        )
+    sr = discriminant.SAMPLE_RATE
+    pairs = zip(_mono_at(voices, sr), _mono_at(musics, sr), strict=True)
+    sources = np.concatenate([discriminant.source_spectra(pair, sr) for pair in pairs], axis=-1)
+    targets = discriminant.remix(sources, arguments.n_remixes, seed=arguments.seed)
+    return discriminant.train_joint_states(targets, _one_size(arguments), seed=arguments.seed).model
+
+
+def _mono_at(recordings: list[Recording], sr: int) -> list[FloatArray]:
+    return [resample(to_mono(y), native, sr) for y, native in recordings]
+
+
+def _one_size(arguments: argparse.Namespace) -> int:
+    size, *others = arguments.n_states or [16]
+    if others:
+        raise SepcoreError(f"{arguments.method} takes one value of --n-states")
+    return int(size)
+
+
+_TRAINERS = {"gmm": _general, "gmm-adapted": _general, "power-gmm": _power, "discriminant": _joint}

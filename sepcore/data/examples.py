@@ -9,7 +9,7 @@ import numpy as np
 from sepcore.arrays import FloatArray
 from sepcore.audio import load, resample, to_mono, vocal_activity
 from sepcore.checks import check_choice
-from sepcore.data.downloads import UnavailableError, fetch
+from sepcore.data.downloads import UnavailableError, fetch, registry
 from sepcore.data.song import Song, from_stems
 from sepcore.data.synthetic import synthetic_song
 
@@ -79,6 +79,26 @@ def _strings() -> Song:
     )
 
 
+def _speech() -> Song:
+    names = sorted(name for name in registry() if name.startswith("librispeech/"))
+    sentence, *others = (load_mono(name) for name in names)
+    music = load_mono("music/vibe-ace.ogg")
+    # The test lies between the two stretches that are learned from.
+    start, stop = 30 * _RATE, 30 * _RATE + len(sentence)
+    voice = _lay_over(music[start:stop], {0.0: sentence})
+    speech, rest = np.concatenate(others), np.delete(music, slice(start, stop))
+    length = min(len(speech), len(rest))
+    return from_stems(
+        "LibriSpeech speaker 1998 over Vibe Ace",
+        voice,
+        music[start:stop],
+        _RATE,
+        training=(_lay_over(rest[:length], {0.0: speech[:length]}), rest[:length]),
+        credit="Speech: LibriSpeech, Vassil Panayotov et al., CC BY 4.0. "
+        "Music: Kevin MacLeod, CC BY 3.0. Mixed by sepcore.",
+    )
+
+
 def _tamy() -> Song:
     (vocals, sr), (guitar, _) = load(fetch("tamy/vocals.wav")), load(fetch("tamy/guitar.wav"))
     credit = "From the MTG MASS database, as used in SiSEC 2008; terms unconfirmed."
@@ -110,6 +130,7 @@ def _falcon() -> Song:
 _BUILDERS: dict[str, Callable[[], Song]] = {
     "vocadito": _vocadito,
     "strings": _strings,
+    "speech": _speech,
     "tamy": _tamy,
     "fishin": _fishin,
     "falcon": _falcon,

@@ -22,6 +22,7 @@ class Song:
     accompaniment: FloatArray | None = None
     segments: FloatArray | None = None
     melody: tuple[FloatArray, FloatArray] | None = None
+    training: tuple[FloatArray, FloatArray] | None = None  # other audio of both sources
     credit: str = ""
     synthetic: bool = False
 
@@ -44,6 +45,21 @@ class Song:
     def true_segments(self) -> FloatArray:
         """The labelled vocal segments, or else those found from the level of the true voice."""
         return vocal_activity(self.stems()[0], self.sr) if self.segments is None else self.segments
+
+    def train_and_test(self) -> tuple[tuple[FloatArray, FloatArray], "Song"]:
+        """Voice and music to learn from, and a song that shares no audio with them.
+
+        Unless other audio is at hand, the song is cut where half of the singing is over.
+        """
+        if self.training is not None:
+            return self.training, self
+        segments = self.true_segments()
+        if not len(segments):
+            raise SepcoreError(f"{self.title} has no singing to learn from")
+        lengths = np.diff(segments)[:, 0]
+        sung = np.column_stack([lengths.cumsum() - lengths, lengths.cumsum()])
+        middle = float(np.interp(lengths.sum() / 2, sung.ravel(), segments.ravel()))
+        return self.excerpt(0, middle).stems(), self.excerpt(middle, self.duration)
 
     def excerpt(self, start: float, end: float) -> "Song":
         """The part from `start` to `end` seconds, with its labels moved to match."""

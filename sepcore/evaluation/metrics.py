@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from sepcore.arrays import FloatArray
-from sepcore.checks import check_audio
+from sepcore.checks import check_audio, check_integer
 from sepcore.errors import SepcoreError, SepcoreWarning
 
 
@@ -29,6 +29,30 @@ def sdr(estimate: FloatArray, reference: FloatArray) -> float:
 def nsdr(estimate: FloatArray, reference: FloatArray, mixture: FloatArray) -> float:
     """How many dB the estimate's SDR is above the untouched mixture's (2007, eq. 24)."""
     return sdr(estimate, reference) - sdr(mixture, reference)
+
+
+def segment_sdrs(estimate: FloatArray, reference: FloatArray, *, length: int = 512) -> FloatArray:
+    """The SDR of each half-overlapped segment, within ±60 dB; NaN where the reference is silent."""
+    estimate, reference = (np.atleast_2d(signal) for signal in check_pair(estimate, reference))
+    half = check_integer("length", length, 2, max(reference.shape[1], 2)) // 2
+
+    def sums(first: FloatArray, second: FloatArray) -> FloatArray:
+        products = (first * second).sum(axis=0)
+        halves = products[: len(products) // half * half].reshape(-1, half).sum(axis=1)
+        return np.asarray(halves[:-1] + halves[1:])
+
+    wanted, energy = sums(estimate, reference) ** 2, sums(reference, reference)
+    share = wanted / np.maximum(sums(estimate, estimate) * energy, 1e-300)
+    share = share.clip(1e-6, 1 - 1e-6)
+    return np.where(
+        energy > 1e-10 * energy.max(initial=0), 10 * np.log10(share / (1 - share)), np.nan
+    )
+
+
+def segmental_sdr(estimate: FloatArray, reference: FloatArray, *, length: int = 512) -> float:
+    """SegSDR (Potamitis and Ozerov, section 4): the mean of `segment_sdrs`, in dB."""
+    scores = segment_sdrs(estimate, reference, length=length)
+    return undefined("SegSDR") if np.isnan(scores).all() else float(np.nanmean(scores))
 
 
 def check_pair(estimate: FloatArray, reference: FloatArray) -> tuple[FloatArray, FloatArray]:

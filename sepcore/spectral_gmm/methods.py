@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from sepcore.analysis import Analysis, analyse_samples
+from sepcore.analysis import Analysis, analyse_mixture
 from sepcore.arrays import BoolArray, FilePath, FloatArray
 from sepcore.audio.segments import Segments, check_segments, frames_to_segments, segments_to_frames
 from sepcore.checks import (
@@ -140,10 +140,9 @@ def vocal_scores(y: FloatArray, sr: int, *, block_seconds: float = 1.0) -> tuple
     return song.times, _over_blocks(scores, check_number("block_seconds", block_seconds, 0, 60))
 
 
-@stage
 def analysis(mixture: Mixture) -> Analysis:
     """The mixture as both papers see it."""
-    return analyse_samples(mixture.samples, mixture.sr, SAMPLE_RATE, TRANSFORM)
+    return analyse_mixture(mixture, SAMPLE_RATE, TRANSFORM)
 
 
 def _general(models: GeneralModels | FilePath | None) -> GeneralModels:

@@ -1,15 +1,15 @@
 """Telling vocal frames from non-vocal ones (Ozerov 2007, section IV-B; notebook 03)."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from sepcore.arrays import BoolArray, FloatArray
 from sepcore.checks import check_integer, check_number, check_seed
-from sepcore.diagonal_gmm import DiagonalGMM
+from sepcore.diagonal_gmm import DiagonalGMM, train_diagonal_gmm
 from sepcore.errors import SepcoreError
 from sepcore.model_file import storable
+from sepcore.probability import kmeans
 
 
 @storable("segmenter")
@@ -25,26 +25,14 @@ def train_segmenter(
     features: FloatArray, vocal: BoolArray, *, n_states: int = 32, n_iter: int = 50, seed: int = 0
 ) -> Segmenter:
     """Fit both densities by EM from k-means, on features (39, frames) and their labels."""
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.mixture import GaussianMixture
 
     def fit(name: str, frames: BoolArray) -> DiagonalGMM:
         if frames.sum() < max(n_states, 2):
             raise SepcoreError(
                 f"the segmenter needs at least {n_states} {name} frames, not {frames.sum()}"
             )
-        mixture = GaussianMixture(
-            n_states,
-            covariance_type="diag",
-            max_iter=n_iter,
-            tol=0,
-            reg_covar=1e-3,
-            random_state=check_seed(seed),
-        )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)  # the paper fixes the count
-            mixture.fit(features[:, frames].T.astype(float))
-        return DiagonalGMM(mixture.weights_, mixture.means_, mixture.covariances_)
+        labels = kmeans(features[:, frames].T, n_states, seed=check_seed(seed))
+        return train_diagonal_gmm(features[:, frames], np.eye(n_states)[labels], n_iter=n_iter)
 
     vocal = np.asarray(vocal, bool)
     return Segmenter(fit("vocal", vocal), fit("non-vocal", ~vocal))

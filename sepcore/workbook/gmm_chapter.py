@@ -88,7 +88,7 @@ def explore_models(song: Song) -> Explorer:
 
 
 def _models_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:
-    train = {"train": Code("song.stems()", song.stems())} if settings["ideal"] else {}
+    train: Settings = {"train": Code("song.stems()", song.stems())} if settings["ideal"] else {}
     done = run(song, "gmm", progress, n_states=settings["n_states"], **train)
     return done.view(models_and_mask(done.result))
 
@@ -111,6 +111,6 @@ def explore_voice_adaptation(song: Song) -> Explorer:
 
 def _voice_adaptation_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:
     segments = Code("song.true_segments()", song.true_segments())
-    as_in_2005 = {"vocal_segments": segments, "adapt_on": "vocal", "mute_nonvocal": True}
+    as_in_2005: Settings = {"vocal_segments": segments, "adapt_on": "vocal", "mute_nonvocal": True}
     done = run(song, "gmm-adapted", progress, **settings, **as_in_2005)
     return done.view(models_and_mask(done.result))

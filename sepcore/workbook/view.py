@@ -4,6 +4,7 @@ import math
 import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from sepcore.arrays import FloatArray
@@ -54,15 +55,31 @@ class Run:
         return View(picture, tracks_of(song, result), song.sr, scores, self.call, result.warnings)
 
 
-def run(song: Song, method: str, progress: ProgressCallback, **options: Any) -> Run:
+def run(
+    song: Song,
+    method: str,
+    progress: ProgressCallback | bool,
+    *,
+    song_name: str = "song",
+    **options: Any,
+) -> Run:
     """Separate a song, reusing the stages that any panel has already computed for it."""
     if song not in _SEPARATORS:
         _SEPARATORS[song] = Separator(song.mixture, song.sr)
     values = {name: v.value if isinstance(v, Code) else v for name, v in options.items()}
     result = _SEPARATORS[song].separate(method, progress=progress, **values)
     spelled = "".join(f", {name}={_source(value)}" for name, value in options.items())
-    call = f"sepcore.separate(song.mixture, song.sr, method={_source(method)}{spelled})"
+    call = (
+        f"sepcore.separate({song_name}.mixture, {song_name}.sr, method={_source(method)}{spelled})"
+    )
     return Run(song, result, call)
+
+
+@lru_cache(maxsize=2)
+def training_split(song: Song) -> tuple[Code, Song]:
+    """`song.train_and_test()`, the same objects each time so that their stages are reused."""
+    train, test = song.train_and_test()
+    return Code("train", train), test
 
 
 def _source(value: Any) -> str:

@@ -1,0 +1,35 @@
+"""GMMs of power and its deltas (Potamitis and Ozerov, 2008)."""
+
+from sepcore.power_gmm.estimators import (
+    Pulls,
+    conditioned_prior,
+    power_mask,
+    pulls,
+    recursive_estimate,
+    static_estimate,
+)
+from sepcore.power_gmm.model import (
+    SAMPLE_RATE,
+    TRANSFORM,
+    PowerGMM,
+    PowerModels,
+    analyse,
+    train_models,
+    train_power_gmm,
+)
+
+__all__ = [
+    "SAMPLE_RATE",
+    "TRANSFORM",
+    "PowerGMM",
+    "PowerModels",
+    "Pulls",
+    "analyse",
+    "conditioned_prior",
+    "power_mask",
+    "pulls",
+    "recursive_estimate",
+    "static_estimate",
+    "train_models",
+    "train_power_gmm",
+]

@@ -1,0 +1,48 @@
+"""The recursion of eq. 12, compiled because each frame waits for the one before."""
+
+import numpy as np
+
+from sepcore.arrays import FloatArray
+from sepcore.compiled import kernel
+
+
+@kernel
+def recurse(
+    power: FloatArray, first: FloatArray, second: FloatArray, precisions: FloatArray,
+    constants: FloatArray, estimate: FloatArray,
+) -> None:  # fmt: skip
+    """Fill `estimate`, (frames, bins), from its second frame on.
+
+    `first` and `second` are (3, states, bins): a conditioned mean's intercept, its slope on the
+    source's previous power, and the conditioned variance.
+    """
+    n_first, n_second, n_bins = precisions.shape
+    means, rests = np.empty((n_first, n_bins)), np.empty((n_second, n_bins))
+    scores, total = np.empty((n_first, n_second)), np.empty(n_bins)
+    for t in range(1, len(power)):
+        for i in range(n_first):
+            for f in range(n_bins):
+                means[i, f] = first[0, i, f] + first[1, i, f] * estimate[t - 1, f]
+        for j in range(n_second):
+            for f in range(n_bins):
+                previous = power[t - 1, f] - estimate[t - 1, f]
+                rests[j, f] = power[t, f] - second[0, j, f] - second[1, j, f] * previous
+        best = -np.inf
+        for i in range(n_first):
+            for j in range(n_second):
+                distance = 0.0
+                for f in range(n_bins):
+                    distance += (rests[j, f] - means[i, f]) ** 2 * precisions[i, j, f]
+                scores[i, j] = constants[i, j] - distance / 2
+                best = max(best, scores[i, j])
+        total[:] = evidence = 0.0
+        for i in range(n_first):
+            for j in range(n_second):
+                if scores[i, j] > best - 36:  # the others are below rounding error
+                    odds = np.exp(scores[i, j] - best)
+                    evidence += odds
+                    for f in range(n_bins):
+                        gain = first[2, i, f] * precisions[i, j, f]
+                        total[f] += odds * (means[i, f] + gain * (rests[j, f] - means[i, f]))
+        for f in range(n_bins):
+            estimate[t, f] = min(max(total[f] / evidence, 0.0), power[t, f])
