@@ -21,7 +21,7 @@ for name, repeats in [("first call, imports included", 1), ("later calls", 5)]:
     taken = seconds(lambda: sepcore.separate(daisy.mixture, daisy.sr, "gmm-adapted"), repeats)
     print(f"{name}: {taken:.2f} s, {daisy.duration / taken:.0f} times real time")
 with tempfile.TemporaryDirectory() as folder:
-    (path,) = save_stems(folder, {"daisy": daisy.mixture}, daisy.sr)
+    (path,) = save_stems(folder, {"daisy": daisy.mixture}, daisy.sr).paths
     command = ["-m", "sepcore", "separate", path, "-o", folder, "--method", "gmm-adapted"]
     taken = seconds(lambda: python(*command))
     print(

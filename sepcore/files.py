@@ -43,3 +43,21 @@ def replacing(path: FilePath) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def free_name(path: Path, *, suffix: bool = True) -> Path:
+    """`path`, or the first of name-2, name-3, … that does not exist yet."""
+    stem, ending = (path.stem, path.suffix) if suffix else (path.name, "")
+    count = 1
+    while path.exists():
+        count += 1
+        path = path.with_name(f"{stem}-{count}{ending}")
+    return path
+
+
+def same_file(first: FilePath, second: FilePath) -> bool:
+    """Whether both exist and are one file, through links and differences of letter case."""
+    try:
+        return Path(first).samefile(second)
+    except OSError:
+        return False

@@ -9,6 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from sepcore.checks import check_choice, check_seed
+from sepcore.diagnosis import diagnose
 from sepcore.discriminant.methods import discriminant
 from sepcore.errors import SepcoreError, SepcoreWarning
 from sepcore.mixture import Mixture, Separation
@@ -105,6 +106,4 @@ def _run(
     with reporting(progress, method) as report:
         result = METHODS[method](mixture, check_seed(seed), report, **options)
         report(1)
-    if mixture.scale == 0:
-        return replace(result, warnings=("the audio is silent, so there is nothing to separate",))
-    return result
+    return replace(result, warnings=diagnose(mixture, result))

@@ -1,10 +1,22 @@
 import os
 
+import numpy as np
 import pytest
+import soundfile
 from browser import CHROMIUM, nudge, running_lab, track
+from conftest import ROOT
 from playwright.sync_api import expect
 
+import sepcore
+
 pytestmark = pytest.mark.browser
+CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob("0[1-9]*.ipynb"))
+# By chapter and panel: τ, ψ and Q; r; K.
+HEADLINE_MOVES = {
+    ("03", 1): {"tau": "ArrowRight", "psi": "ArrowRight", "n_states": "ArrowLeft"},
+    ("04", 1): {"delta_penalty": "Home"},
+    ("05", 0): {"n_states": "ArrowLeft"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -40,27 +52,90 @@ def test_the_lab_opens_on_the_first_notebook_and_plays(lab):
     assert lab.errors == []
 
 
-def test_tau_psi_and_q_change_the_figure_the_score_and_the_sound(lab):
-    lab.open("03-model-adaptation.ipynb")
-    lab.run_all()
-    panel = lab.explorer(1)
+def settle(lab):
+    expect(lab.page.locator(".sepcore-busy")).to_have_count(0)
+    expect(
+        lab.page.locator(".sepcore-error, .jp-OutputArea [data-mime-type$=stderr]")
+    ).to_have_count(0)
+
+
+def assert_heard_and_seen(lab, panel, moves):
+    """Each move changes the figure, the score and the sound, and keeps the listener's place."""
     player, figure = panel.locator(".sepcore-player"), panel.locator(".sepcore-figure")
     scores = panel.locator(".sepcore-scores")
     track(panel, "Voice").click()
     panel.locator(".sepcore-stage").click()
     place = position(player)
-    for control, key in [("tau", "ArrowRight"), ("psi", "ArrowRight"), ("n_states", "ArrowLeft")]:
-        pixels, score, sound = (
-            figure.screenshot(),
-            scores.inner_text(),
-            player.get_attribute("data-rms"),
-        )
+    for control, key in moves.items():
+        pixels, score = figure.screenshot(), scores.inner_text()
+        sound = player.get_attribute("data-rms")
         nudge(panel, control, key)
         expect(player).not_to_have_attribute("data-rms", sound)
         expect(scores).not_to_have_text(score, use_inner_text=True)
-        expect(lab.page.locator(".sepcore-busy")).to_have_count(0)
+        settle(lab)
         assert figure.screenshot() != pixels
         assert position(player) == place
-    expect(panel.locator(".sepcore-call")).to_contain_text("tau=0.1, psi=0.25, n_states=16")
     expect(track(panel, "Voice")).to_have_attribute("aria-pressed", "true")
+
+
+def move_any_control(lab, panel):
+    call = panel.locator(".sepcore-result")
+    before = call.inner_html()
+    if (sliders := panel.locator(".noUi-handle")).count():
+        at_start = float(sliders.first.get_attribute("aria-valuenow")) == 0
+        sliders.first.press("ArrowRight" if at_start else "ArrowLeft")
+    else:
+        panel.locator("select").first.select_option(index=1)
+    if track(panel, "Run").count():
+        track(panel, "Run").click()
+    lab.page.wait_for_function(
+        "([e, old]) => e.innerHTML !== old", arg=[call.element_handle(), before]
+    )
+    settle(lab)
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_every_panel_of_a_chapter_answers_and_plays(lab, chapter):
+    lab.open(f"{chapter}.ipynb")
+    lab.run_all()
+    for index in range(lab.page.locator(".sepcore-explorer").count()):
+        if moves := HEADLINE_MOVES.get((chapter[:2], index)):
+            assert_heard_and_seen(lab, lab.explorer(index), moves)
+        else:
+            move_any_control(lab, lab.explorer(index))
+    player = lab.page.locator(".sepcore-player:visible").first
+    track(player, "Play").click()
+    expect(player.locator(".sepcore-stage")).not_to_have_attribute("aria-valuenow", "0.00")
+    settle(lab)
+    assert lab.errors == []
+
+
+def test_a_60_mb_upload_is_marked_separated_and_downloaded(lab, song, tmp_path):
+    y = np.tile(song.mixture, 7)[:, :3_800_000]
+    soundfile.write(path := tmp_path / "<b>my $song$.wav", y.T, song.sr, "DOUBLE")
+    assert path.stat().st_size > 60e6
+    lab.open("10-your-own-song.ipynb")
+    lab.run_all()
+    chooser = lab.page.locator(".sepcore-chooser")
+    chooser.locator("input[type=file]").set_input_files(path)
+    expect(chooser.get_by_text("<b>my $song$.wav: 172 s, stereo")).to_be_visible()
+    assert (lab.folder / "my-songs" / path.name).read_bytes() == path.read_bytes()
+
+    stage = chooser.locator(".sepcore-stage")
+    expect(stage).to_have_attribute("aria-valuemax", "172.34")
+    ends = [{"x": x, "y": 50} for x in (30, 700)]
+    stage.drag_to(stage, source_position=ends[0], target_position=ends[1])
+    expect(chooser.locator(".sepcore-mark")).to_have_count(1)
+    track(trial := lab.explorer(0), "Run").click()
+    expect(trial.locator(".sepcore-call")).to_contain_text("vocal_segments=song.segments")
+    expect(track(trial, "Voice")).to_be_visible()
+
+    track(whole := lab.explorer(1), "Run").click()
+    stems = []
+    for name in ("vocals", "accompaniment"):
+        with lab.page.expect_download(timeout=60_000) as download:
+            track(whole, f"Download {name}.wav").click(timeout=120_000)
+        stems.append(sepcore.load(download.value.path())[0])
+    np.testing.assert_allclose(sum(stems), y, atol=1e-6)
+    settle(lab)
     assert lab.errors == []

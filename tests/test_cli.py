@@ -72,6 +72,39 @@ def test_errors_take_one_line_and_set_the_status(files, tmp_path, command, cause
     assert not (tmp_path / "out").exists()
 
 
+def test_a_batch_survives_a_bad_file_and_keeps_namesakes_apart(files, tmp_path, capsys):
+    (tmp_path / "other").mkdir()
+    soundfile.write("other/SONG.flac", files.vocals.T, 8000)
+    (tmp_path / "bad\n.mp3").write_text("no audio")
+    names = ["song.wav", "bad\n.mp3", "other/SONG.flac"]
+    assert main(["separate", *names, "-o", "out", "--method", "gmm", "--format", "flac"]) == 1
+    assert sepcore.load("out/song/vocals.flac")[1] == files.sr
+    assert sepcore.load("out/SONG-2/vocals.flac")[1] == 8000
+    (error,) = [line for line in capsys.readouterr().err.splitlines() if "error" in line]
+    assert "bad\\n.mp3" in error
+
+
+def test_an_input_is_never_overwritten(files, tmp_path, capsys):
+    (tmp_path / "vocals").mkdir()
+    path = (tmp_path / "song.wav").rename("vocals/vocals.wav")
+    before = path.read_bytes()
+    assert main("separate vocals/vocals.wav -o .".split()) == 1
+    assert path.read_bytes() == before
+    assert "overwrite" in capsys.readouterr().err
+
+
+def test_a_written_melody_can_be_passed_back_with_marks(files, tmp_path):
+    command = "separate song.wav -o out --method source-filter --preset preview"
+    assert main(command.split()) == 0
+    melody = (tmp_path / "out/song/melody.csv").read_text()
+    (tmp_path / "marks.txt").write_text("6\t13.5\tverse\n")
+    assert main(f"{command} --melody out/song/melody.csv --vocal-segments marks.txt".split()) == 0
+    assert (tmp_path / "out/song/melody.csv").read_text() == melody
+    vocals, sr = sepcore.load("out/song/vocals.wav")
+    assert not vocals[:, : 5 * sr].any()
+    assert vocals[:, 6 * sr :].std() > 0.5 * files.vocals[:, 6 * sr :].std()
+
+
 def test_lab_copies_notebooks_but_never_over_edits(tmp_path):
     first = lab.working_folder(tmp_path / "mine") / lab.FIRST_NOTEBOOK
     assert "Start here" in first.read_text(encoding="utf-8")

@@ -43,4 +43,6 @@ def test_notebooks_run(path, recordings, request, tmp_path, monkeypatch):
     NotebookClient(notebook, timeout=60, store_widget_state=False, resources=resources).execute()
     streams = [o for cell in notebook.cells for o in cell.get("outputs", []) if "text" in o]
     assert [output.text for output in streams if output.name == "stderr"] == []
-    assert any(" instead of " in output.text for output in streams) == (recordings == "none")
+    loads_example = any("load_example(" in cell.source for cell in notebook.cells)
+    fell_back = any(" instead of " in output.text for output in streams)
+    assert fell_back == (loads_example and recordings == "none")

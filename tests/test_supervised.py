@@ -15,11 +15,14 @@ each_method = pytest.mark.parametrize("method", ["power-gmm", "discriminant"])
 
 
 @each_method
-@pytest.mark.parametrize("gain", [1e-3, 1, 50])
-def test_a_mixture_at_any_level_is_separated(song, method, gain):
+def test_a_mixture_louder_or_quieter_than_its_training_scores_the_same(song, method):
     train, test = song.train_and_test()
-    result = sepcore.separate(gain * test.mixture, song.sr, method, train=train, n_states=4)
-    assert nsdr(result.vocals, test.vocals, test.mixture) > 4
+    scores = []
+    for gain in (1, 1e-3, 50):
+        result = sepcore.separate(gain * test.mixture, song.sr, method, train=train, n_states=4)
+        scores.append(nsdr(result.vocals, test.vocals, test.mixture))
+    assert scores[0] > 3
+    assert_allclose(scores, scores[0], atol=0.01)
 
 
 @each_method

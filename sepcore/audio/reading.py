@@ -1,7 +1,7 @@
 """Reading audio files by their content: libsndfile where it is exact, FFmpeg for the rest."""
 
+import io
 import re
-from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -23,97 +23,83 @@ def load(path: FilePath, *, stream: int = 0) -> tuple[FloatArray, int]:
     picks among several audio streams; in a MUSDB18 `.stem.mp4`, 0 is the mixture and 4 the voice.
     """
     stream = check_integer("stream", stream, 0, 255)
-    with open_file(path) as file:
+    with open_file(path) as opened:
+        file = _Unnamed(opened if opened.seekable() else io.BytesIO(opened.read()))
         try:
-            decoded = _read_with_libsndfile(file) if stream == 0 else None
-            y, sr = decoded or _read_with_ffmpeg(file, stream)
+            if stream or (decoded := _read_with_libsndfile(file)) is None:
+                from sepcore.audio.ffmpeg_reading import decode
+
+                decoded = decode(file, stream)
+            y, sr = decoded
             return check_audio("it", y[0] if len(y) == 1 else y), sr
         except SepcoreError as error:
             raise SepcoreError(f"cannot read {path}: {error}") from error
 
 
-def _read_with_libsndfile(file: BinaryIO) -> tuple[FloatArray, int] | None:
+class _Unnamed:
+    """A file without its name, from which the libraries would guess a format."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.read, self.tell, self._seek = file.read, file.tell, file.seek
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        """Stay put on an impossible seek, as an exception cannot cross the decoders' C code."""
+        try:
+            return self._seek(offset, whence)
+        except (OSError, ValueError, OverflowError):
+            return self.tell()
+
+
+def _read_with_libsndfile(file: _Unnamed) -> tuple[FloatArray, int] | None:
     import soundfile
 
-    # libsndfile stops at an estimate of an MP3's length, which may be far too short.
     head = file.read(4)
-    file.seek(0)
-    if head.startswith((b"ID3", b"\xff")):
+    # libsndfile stops at an estimate of an MP3's length, and at the first link of a chained Ogg.
+    if head.startswith((b"ID3", b"\xff")) or (head == b"OggS" and _count_ogg_streams(file) > 1):
         return None
+    file.seek(0)
     try:
-        sound = soundfile.SoundFile(_Unnamed(file))
+        sound = soundfile.SoundFile(file)
     except soundfile.SoundFileError:
         return None
     with sound:
-        if sound.format in ("MP3", "OGG") or not 0 < sound.frames < _UNKNOWN_FRAMES:
+        if sound.subtype.startswith("MPEG") or not 0 < sound.frames < _UNKNOWN_FRAMES:
             return None
         _refuse_short_data_chunk(sound)
         check_size("it", sound.channels, sound.frames, sound.samplerate)
         y = np.empty((sound.channels, sound.frames), np.float32)
         try:
             for block in blocks(sound.frames, 1 << 18):
-                y[:, block] = sound.read(block.stop - block.start, "float32", always_2d=True).T
+                piece = sound.read(block.stop - block.start, "float32", always_2d=True)
+                y[:, block] = piece.T
         except (soundfile.SoundFileError, ValueError) as error:
+            if sound.format == "OGG":  # whose pages are whole, but may state a wrong length
+                return None
             raise SepcoreError("it is truncated or damaged") from error
         return y, sound.samplerate
 
 
-class _Unnamed:
-    """A file without its name, from which soundfile would guess a format."""
-
-    def __init__(self, file: Any) -> None:
-        self.read, self.readinto = file.read, file.readinto
-        self.seek, self.tell = file.seek, file.tell
+def _count_ogg_streams(file: _Unnamed) -> int:
+    """Walk the pages, refusing a file that ends inside one."""
+    size, position, count = file.seek(0, io.SEEK_END), 0, 0
+    while position < size:
+        file.seek(position)
+        header = file.read(27)
+        if not b"OggS".startswith(header[:4]):
+            break  # a tag after the audio
+        position += 27 + header[-1] + sum(file.read(header[-1]))
+        if position > size:
+            raise SepcoreError("it is truncated: it ends in the middle of an Ogg page")
+        count += bool(header[5] & 2)
+    return count
 
 
 def _refuse_short_data_chunk(sound: Any) -> None:
-    """libsndfile reads what is left of a cut WAV or AIFF, and says so only in its log."""
-    sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", sound.extra_info) or re.search(
-        r"frame count (?P<found>\d+) does not match value from 'ds64' chunk of (\d+)",
-        sound.extra_info,
+    """libsndfile reads what is left of a cut WAV, AIFF or RF64, and says so only in its log."""
+    log = sound.extra_info
+    sizes = re.search(
+        r"(?:data|SSND|Data Size|Riff size) *: (?P<stated>\d+) \(should be (?P<found>\d+)\)", log
     )
-    if sizes:
-        stated, found = int(sizes[1]), int(sizes[2])
-        if "found" in sizes.groupdict():
-            stated, found = found, stated
-        if found + 64 < stated < _UNKNOWN_BYTES:
-            raise SepcoreError(f"it is truncated: only {found / stated:.0%} of its audio is there")
-
-
-def _read_with_ffmpeg(file: BinaryIO, index: int) -> tuple[FloatArray, int]:
-    import av
-
-    file.seek(0)
-    # With no protocol allowed, a playlist cannot make FFmpeg open another file or an address.
-    options = {"protocol_whitelist": "none"}
-    try:
-        container: Any = av.open(_Unnamed(file), "r", options=options, metadata_errors="ignore")
-    except (av.FFmpegError, OSError) as error:
-        raise SepcoreError("it is not an audio file, or is truncated or damaged") from error
-    with container:
-        if index >= len(container.streams.audio):
-            raise SepcoreError(f"it has no audio stream{f' {index}' if index else ''}")
-        stream = container.streams.audio[index]
-        try:
-            return _gather(_decode(container, stream))
-        except av.FFmpegError as error:
-            raise SepcoreError(f"it is truncated or damaged ({error.strerror})") from error
-
-
-def _decode(container: Any, stream: Any) -> Iterator[Any]:
-    yield from container.decode(stream)
-
-
-def _gather(frames: Iterable[Any]) -> tuple[FloatArray, int]:
-    import av
-
-    pieces, length, sr = [], 0, 0
-    converter = av.AudioResampler(format="fltp")
-    for frame in frames:
-        for converted in converter.resample(frame):
-            pieces.append(converted.to_ndarray())
-            length, sr = length + converted.samples, converted.sample_rate
-            check_size("it", len(pieces[0]), length, sr)
-    if not length:
-        raise SepcoreError("it holds no samples")
-    return np.concatenate(pieces, axis=1), sr
+    found, stated = (int(sizes["found"]), int(sizes["stated"])) if sizes else (0, 0)
+    if found + 64 < stated < _UNKNOWN_BYTES:
+        raise SepcoreError(f"it is truncated: only {found / stated:.0%} of its audio is there")

@@ -81,6 +81,7 @@ class MethodOptions:
             self.files.append(melody)
             self._options["melody"] = read_melody(melody)
         if (segments := self._options.get("vocal_segments")) is not None:
+            self.files.append(segments)
             self._options["vocal_segments"] = _spans(segments) or read_segments(segments)
         self.names = [*self._options, *(["train"] if self._training else [])]
 

@@ -42,7 +42,7 @@ def synthetic_song() -> Song:
         segments.append((start, time))
     band = _band(length, rng)
     vocals = _pan(voice, 0.1)
-    vocals *= 1.4 * band.std() / vocals[:, voice != 0].std()
+    vocals *= 2 * band.std() / vocals[:, voice != 0].std()
     gain = 0.8 / abs(vocals + band).max()
     hop = 128
     return from_stems(

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from sepcore.arrays import FloatArray
+from sepcore.arrays import BoolArray, FloatArray
 from sepcore.audio.melody import HIGHEST_HZ, LOWEST_HZ, Melody, check_melody, melody_at
+from sepcore.audio.segments import Segments, check_segments, segments_to_frames
 from sepcore.checks import MAX_ITERATIONS, check_choice, check_flag, check_integer, check_number
 from sepcore.errors import SepcoreError
 from sepcore.mixture import Mixture, Separation, stage
@@ -37,6 +38,7 @@ def source_filter(
     *,
     preset: str = "default",
     melody: Melody | None = None,
+    vocal_segments: Segments | None = None,
     hop_length: int | None = None,
     n_iter: int | None = None,
     smooth: bool = True,
@@ -63,18 +65,28 @@ def source_filter(
     if n_channels * transform.n_bins * transform.n_frames(length) > _MAX_VALUES:
         raise SepcoreError("the spectrogram would pass the limit of 8 GB; use a larger hop_length")
 
+    times = transform.times(transform.n_frames(length), mixture.sr)
+    allowed = np.ones(len(times), bool)
+    if vocal_segments is not None:
+        allowed = segments_to_frames(check_segments(vocal_segments, mixture.duration), times)
+
     channels = [None] if check_flag("stereo", stereo) else range(n_channels)
     masks, findings = [], []
     for index, channel in enumerate(channels):
         report = progress.part(index / len(channels), (index + 1) / len(channels))
         mask, *found = _solve(
-            mixture, replace(settings, channel=channel), melody, jump_penalty, unvoiced, report
+            mixture,
+            replace(settings, channel=channel),
+            melody,
+            allowed,
+            jump_penalty,
+            unvoiced,
+            report,
         )
         masks.append(mask)
         findings.append(found)
     mask = masks.pop() if len(masks) == 1 else np.concatenate(masks)
     hz, fits = findings[0]
-    times = transform.times(len(hz), mixture.sr)
     inside = (times >= 0) & (times <= max(mixture.duration, times[times >= 0][0]))
     return mixture.separation(
         transform.apply_mask(mixture.samples, mask),
@@ -113,6 +125,7 @@ def _solve(
     mixture: Mixture,
     settings: _Settings,
     melody: Melody | None,
+    allowed: BoolArray,
     jump_penalty: float,
     unvoiced: bool,
     progress: Progress,
@@ -129,11 +142,14 @@ def _solve(
         salience = first.model.pitch_gains
     else:
         hz, salience = melody_at(melody, song.times), None
+    hz = hz * allowed
     report = progress.part(0.3 * (melody is None), 0.7 if unvoiced else 0.95, "round 2: voiced")
     last = fits["round 2"] = _second_round(mixture, settings, song, hz, salience, report)
     if unvoiced:
         report = progress.part(0.7, 0.95, "round 3: unvoiced")
-        last = fits["round 3"] = rounds.third_round(song, last.model, progress=report)
+        last = fits["round 3"] = rounds.third_round(
+            song, last.model, allowed=allowed, progress=report
+        )
     progress.part(0.95, 1, "Wiener filter")
     # The masks take the place of the power, which halves the peak memory of the paper's sizes.
     return song.to_bins(wiener_masks(last.model, out=song.power)), hz, fits

@@ -34,6 +34,7 @@ from sepcore.spectral_gmm.general import (
 from sepcore.spectral_gmm.model import SpectralGMM, wiener_mask
 
 FRAME_RATE = SAMPLE_RATE / TRANSFORM.hop_length
+_SURE_PAUSE = 3  # seconds; shorter ones are as likely to be soft singing
 
 
 def gmm(
@@ -112,6 +113,12 @@ def gmm_adapted(
     elif tau < math.inf:
         fit = _music_model(mixture, nonvocal, music, tau, seed)
         music, history["music"] = fit.model, fit.history
+        pauses = np.diff(frames_to_segments(nonvocal, song.times))
+        if vocal_segments is None and pauses.max() < _SURE_PAUSE:
+            warnings.append(
+                f"no non-vocal passage lasts {_SURE_PAUSE} s, so the music model may have learned "
+                "the voice; mark the vocal segments, or try source-filter"
+            )
 
     frames = song.sounding & (vocal | (adapt_on == "song"))
     if adapt and frames.any():

@@ -3,6 +3,7 @@
 from sepcore.workbook.controls import Control
 from sepcore.workbook.explorer import Explorer
 from sepcore.workbook.player import Player, listen
+from sepcore.workbook.user_song import your_song
 from sepcore.workbook.view import View, run
 
-__all__ = ["Control", "Explorer", "Player", "View", "listen", "run"]
+__all__ = ["Control", "Explorer", "Player", "View", "listen", "run", "your_song"]

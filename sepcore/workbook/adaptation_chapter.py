@@ -27,6 +27,7 @@ from sepcore.workbook.view import View, run
 TAUS = (0, 0.1, 0.3, 1, 3, 10, 30, 100, 1000, 10_000, math.inf)
 TAU = Control("tau", "τ", "relevance factor", 0, TAUS, "0")
 PSI = Control("psi", "ψ", "vocal threshold (nats)", 0, steps(-5, 5, 0.25), "0")
+MUTE = Control("mute_nonvocal", "", "mute non-vocal frames", False, paper="off")
 _SCORES: weakref.WeakKeyDictionary[Song, tuple[FloatArray, ...]] = weakref.WeakKeyDictionary()
 
 
@@ -81,8 +82,7 @@ def explore_adaptation(song: Song) -> Explorer:
             PARAMETERS, ("Hv", "gv", "Hm", "gm"), ("on", "on", "off", "off"), strict=True
         )
     ]
-    mute = Control("mute_nonvocal", "", "mute non-vocal frames", False, paper="off")
-    return Explorer(_adaptation_view, [TAU, PSI, N_STATES, mute, *switches], song)
+    return Explorer(_adaptation_view, [TAU, PSI, N_STATES, MUTE, *switches], song)
 
 
 def _scores(song: Song, block_seconds: float) -> tuple[FloatArray, FloatArray]:

@@ -17,6 +17,10 @@ from sepcore.workbook.explorer import Explorer, Settings
 from sepcore.workbook.gmm_chapter import draw_posteriors
 from sepcore.workbook.view import View, run, training_split
 
+JOINT_STATES = Control(
+    "n_states", "K", "joint states", 16, (1, 2, 4, 9, 16, 36, 81, 144, 256), "1 to 256"
+)
+REMIXES = Control("n_remixes", "", "training remixes", 0, (0, 1, 2, 4, 8), "0")
 _TOY_BINS, _TOY_FRAMES = 48, 8
 
 
@@ -72,13 +76,7 @@ def figure_2(table: Table) -> Figure:
 
 def explore_joint_states(song: Song) -> Explorer:
     """K, and how many remixes the training gets."""
-    controls = [
-        Control(
-            "n_states", "K", "joint states", 16, (1, 2, 4, 9, 16, 36, 81, 144, 256), "1 to 256"
-        ),
-        Control("n_remixes", "", "training remixes", 0, (0, 1, 2, 4, 8), "0"),
-    ]
-    return Explorer(_joint_view, controls, song)
+    return Explorer(_joint_view, [JOINT_STATES, REMIXES], song)
 
 
 def _joint_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:

@@ -4,16 +4,18 @@ import html
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import ipywidgets as widgets
 
 from sepcore.data import Song
-from sepcore.errors import SepcoreError
 from sepcore.progress import ProgressCallback
 from sepcore.workbook.controls import Control
+from sepcore.workbook.markup import error_html, plain, scores_html
 from sepcore.workbook.player import Player
+from sepcore.workbook.transfer import Downloads
+from sepcore.workbook.user_song import YOUR_SONG, your_song
 from sepcore.workbook.view import View
 
 _REPORT_SECONDS = 0.3  # each report makes the browser work, so a quick job sends none
@@ -31,6 +33,7 @@ class _Shown:
     view: View
     song: Song | None
     summary: str
+    request: int
 
 
 class Explorer(widgets.VBox):  # type: ignore[misc]
@@ -58,14 +61,14 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         self._pinned: _Shown | None = None
         self._requests = 0
         self._reported = 0.0
-        self._pending = False
+        self._pending = self._outdated = False
         self._state = threading.Lock()
         self._display = threading.Lock()
         self._idle = threading.Event()
         self._idle.set()
         self._on_demand = on_demand
         self._build()
-        for widget in self.inputs.values():
+        for widget in (*self.inputs.values(), self.song_menu):
             widget.observe(self._settings_changed, "value")
         self._settings_changed()
         try:
@@ -92,7 +95,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         """Ask for the view of the current settings."""
         with self._state:
             self._requests += 1
-            self._pending = True
+            self._pending, self._outdated = True, False
             if self._idle.is_set():
                 self._idle.clear()
                 self._set_busy(True)
@@ -104,16 +107,19 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
             self._requests += 1
             self._pending = False
 
+    def invalidate(self) -> None:
+        """Say that what is on show no longer matches the settings."""
+        self._outdated = True
+        if self._idle.is_set():
+            self._set_busy(False)
+
     def reset(self) -> None:
         """Put every control back to its default."""
         for control in self._controls:
             self.inputs[control.name].value = control.default
 
     def _settings_changed(self, _: object = None) -> None:
-        if not self._on_demand:
-            self.refresh()
-        elif self._idle.is_set():
-            self._set_busy(False)
+        (self.invalidate if self._on_demand else self.refresh)()
 
     def _summary(self, settings: Settings) -> str:
         return ", ".join(control.describe(settings[control.name]) for control in self._controls)
@@ -129,6 +135,12 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         self._run = widgets.Button(description="Run", button_style="primary", layout=_BUTTON)
         self._run.on_click(lambda _: self.refresh() if self._idle.is_set() else self.stop())
         self._run.layout.display = None if self._on_demand else "none"
+        songs = [self.song.label if self.song else "", "your song (notebook 10)"]
+        self.song_menu = widgets.Dropdown(
+            options=songs, tooltip="The song", layout={"width": "280px"}
+        )
+        self.song_menu.add_class("sepcore-song").layout.display = None if self.song else "none"
+        self._downloads = Downloads()
         self._status = _text("sepcore-status", margin="0 8px", align_self="center")
         self._bar = widgets.FloatProgress(max=1, layout=widgets.Layout(width="120px"))
         self._messages = _text("sepcore-messages")
@@ -145,9 +157,10 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         )
         self.children = [
             widgets.GridBox(rows, layout=grid),
-            widgets.HBox([self._run, reset, self.pin, self._bar, self._status]),
+            widgets.HBox([self._run, reset, self.pin, self.song_menu, self._bar, self._status]),
             self._messages,
             result.add_class("sepcore-result"),
+            self._downloads,
             self._call,
         ]
         self.add_class("sepcore-explorer")
@@ -173,11 +186,14 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
                 self._status.value = plain(f"Working: {stage}…" if stage else "Working…")
 
         self._reported = time.monotonic() + _REPORT_SECONDS
-        song, settings = self.song, self.settings
+        settings, own = self.settings, self.song_menu.index == 1
         try:
+            song = your_song() if own else self.song
             view = self._compute(song, settings, progress)
+            if own and view.call:
+                view = replace(view, call=f"{YOUR_SONG}\n{view.call}")
             progress(1, "")
-            self._shown, self.error = _Shown(view, song, self._summary(settings)), None
+            self._shown, self.error = _Shown(view, song, self._summary(settings), request), None
             self._show()
         except _SupersededError:
             pass
@@ -191,10 +207,8 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         self._bar.value = 0
         self._bar.layout.display = None if busy else "none"
         self._run.description = "Stop" if busy else "Run"
-        status, shown = self.song.label if self.song else "", self._shown
-        current = shown and (shown.song, shown.summary) == (self.song, self._summary(self.settings))
-        if self._on_demand and not current:
-            status = f"Press Run for these settings. {status}"
+        current = self._shown and self._shown.request == self._requests and not self._outdated
+        status = "Press Run for these settings." if self._on_demand and not current else ""
         self._status.value = plain("Working…" if busy else status)
 
     def _toggle_pin(self, change: Any) -> None:
@@ -210,12 +224,15 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
             pinned = (
                 self._pinned if self._pinned and self._pinned.song is self._shown.song else None
             )
+            if pinned and _lengths(pinned.view) != _lengths(view):
+                pinned = None  # it was of other audio
             before = pinned.view if pinned else View()
             self._figure.value = view.picture.as_html() if view.picture else ""
             self._pinned_figure.value = before.picture.as_html() if before.picture else ""
             self._pinned_caption.value = plain(f"Pinned: {pinned.summary}") if pinned else ""
-            self._scores.value = _scores_html(view, before)
+            self._scores.value = scores_html(view, before)
             self._call.value = view.call and f"<pre>{html.escape(view.call)}</pre>"
+            self._downloads.offer(view.files)
             if self.error is None:
                 self._messages.value = "".join(plain(note, "sepcore-note") for note in view.notes)
             if view.tracks:
@@ -227,26 +244,9 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
 _BUTTON = {"width": "80px", "flex": "0 0 auto"}
 
 
-def plain(text: str, css_class: str = "") -> str:
-    """HTML that shows `text` as it is, safe from markup and from the maths typesetter."""
-    return f'<div class="tex2jax_ignore mathjax_ignore {css_class}">{html.escape(text)}</div>'
-
-
-def error_html(error: Exception) -> str:
-    """An error as a panel shows it."""
-    cause = "" if isinstance(error, SepcoreError) else f"{type(error).__name__}: "
-    return plain(f"Error: {cause}{error}", "sepcore-error")
+def _lengths(view: View) -> set[tuple[int, int]]:
+    return {(view.sr, track.shape[-1]) for track in view.tracks.values()}
 
 
 def _text(css_class: str, **layout: str) -> Any:
     return widgets.HTML(layout=layout).add_class(css_class)
-
-
-def _scores_html(view: View, pinned: View) -> str:
-    parts = []
-    for name, (value, unit) in view.scores.items():
-        text = f"{html.escape(name)} <b>{value:.2f} {html.escape(unit)}</b>"
-        if name in pinned.scores:
-            text += f" ({value - pinned.scores[name][0]:+.2f} from pinned)"
-        parts.append(text)
-    return " &ensp;·&ensp; ".join(parts)

@@ -20,6 +20,8 @@ from sepcore.workbook.drawing import ACCENT, MIXTURE_MAP, MUSIC, VOICE, label, p
 from sepcore.workbook.explorer import Explorer, Settings
 from sepcore.workbook.view import Code, View, run
 
+PRESET = Control("preset", "", "preset", "default", {name: name for name in sf.PRESETS}, "paper")
+UNVOICED = Control("unvoiced", "VU", "unvoiced round", True, paper="on")
 JUMP = Control("jump_penalty", "λ", "jump penalty (nats)", 1, (0, 0.1, 0.3, 1, 3, 10, 30, 100))
 
 
@@ -59,9 +61,9 @@ def explore_tracking(song: Song) -> Explorer:
 def explore_system(song: Song) -> Explorer:
     """Every variant of the paper, behind a Run button."""
     controls = [
-        Control("preset", "", "preset", "default", {name: name for name in sf.PRESETS}, "paper"),
+        PRESET,
         Control("melody", "", "melody", False, {"tracked": False, "reference": True}, "tracked"),
-        Control("unvoiced", "VU", "unvoiced round", True, paper="on"),
+        UNVOICED,
         Control("smooth", "", "smooth filters", True, paper="on"),
         Control("stereo", "", "channels together", True, paper="on"),
         JUMP,

@@ -136,10 +136,12 @@ function render({ model, el }) {
   const playButton = add(bar, "button", "sepcore-play", "Play");
   const choices = add(bar, "span", "sepcore-tracks");
   const loopButton = add(bar, "button", "sepcore-loop", "Loop");
+  const clearButton = add(bar, "button", "", "Clear marks");
   const readout = add(bar, "span", "sepcore-clock");
   const stage = add(root, "div", "sepcore-stage");
   const image = Object.assign(add(stage, "img", ""), { draggable: false });
   const axes = add(stage, "div", "");
+  const marks = add(stage, "div", "");
   const playhead = add(stage, "div", "sepcore-playhead");
   Object.assign(stage, { tabIndex: 0, role: "slider", ariaLabel: "Position in seconds" });
   stage.title = "Click to seek. Keys: arrows seek, space plays, digits pick a track.";
@@ -173,6 +175,22 @@ function render({ model, el }) {
     refresh();
   }
 
+  function drawMarks(spans) {
+    const { duration } = model.get("playlist");
+    clearButton.hidden = !model.get("marking");
+    marks.replaceChildren();
+    for (const [start, end] of spans) {
+      const { style } = add(marks, "div", "sepcore-mark");
+      style.left = `${(100 * start) / duration}%`;
+      style.width = `${(100 * Math.max(Math.min(end, duration) - start, 0)) / duration}%`;
+    }
+  }
+
+  function saveMarks(spans) {
+    model.set("marks", spans);
+    model.save_changes();
+  }
+
   async function load() {
     const turn = ++loads;
     const playlist = model.get("playlist");
@@ -195,6 +213,7 @@ function render({ model, el }) {
       return track;
     });
     drawAxes(axes, playlist);
+    drawMarks(model.get("marks"));
     choose(tracks.find((track) => track.name === chosen) ?? tracks[0]);
   }
 
@@ -226,9 +245,21 @@ function render({ model, el }) {
     transport.loop = !transport.loop;
     seek(position);
   };
-  stage.onclick = (event) => {
+  clearButton.onclick = () => saveMarks([]);
+  stage.onpointerdown = (down) => {
+    if (down.button !== 0 || !transport.buffer) return;
     const box = stage.getBoundingClientRect();
-    seek(((event.clientX - box.left) / box.width) * transport.buffer?.duration);
+    const share = (event) => Math.min(Math.max((event.clientX - box.left) / box.width, 0), 1);
+    const time = (event) => share(event) * transport.buffer.duration;
+    const dragged = (event) => model.get("marking") && Math.abs(event.clientX - down.clientX) > 3;
+    const withDrag = (event) => [...model.get("marks"), [time(down), time(event)].sort((a, b) => a - b)];
+    stage.setPointerCapture(down.pointerId);
+    stage.onpointermove = (event) => dragged(event) && drawMarks(withDrag(event));
+    stage.onpointerup = (event) => (dragged(event) ? saveMarks(withDrag(event)) : seek(time(event)));
+    stage.onlostpointercapture = () => {
+      stage.onpointermove = stage.onpointerup = null;
+      drawMarks(model.get("marks"));
+    };
   };
   stage.onkeydown = (event) => {
     const step = { ArrowLeft: -2, ArrowRight: 2 }[event.key];

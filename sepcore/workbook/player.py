@@ -36,6 +36,8 @@ class Player(anywidget.AnyWidget):
     _esm = Path(__file__).with_name("player.js")
     _css = Path(__file__).with_name("player.css")
     playlist = traitlets.Dict().tag(sync=True)
+    marking = traitlets.Bool(False).tag(sync=True)  # whether a drag marks a span
+    marks: Any = traitlets.List().tag(sync=True)  # [start, end] in seconds
 
     def __init__(self, tracks: Mapping[str, FloatArray] | None = None, sr: int = 0) -> None:
         super().__init__()

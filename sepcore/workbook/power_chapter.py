@@ -20,6 +20,7 @@ from sepcore.workbook.view import View, run, training_split
 
 _PENALTIES = (1, 2, 3, 5, 7, 15, 30, 100, 1000, None)
 PENALTY = Control("delta_penalty", "r", "penalty (∞: static only)", 7, _PENALTIES, "7")
+POWER_STATES = Control("n_states", "Q", "states in each model", 16, (1, 2, 4, 8, 16, 32), "16")
 _OPINIONS = (
     "voice prior: μ₁",
     "voice prediction: ŝ₁ + μΔ₁",
@@ -66,8 +67,7 @@ def explore_pulls() -> Explorer:
 
 def explore_deltas(song: Song) -> Explorer:
     """r and Q on a real mixture."""
-    states = Control("n_states", "Q", "states in each model", 16, (1, 2, 4, 8, 16, 32), "16")
-    return Explorer(_deltas_view, [PENALTY, states], song)
+    return Explorer(_deltas_view, [PENALTY, POWER_STATES], song)
 
 
 def _pulls_view(_: None, settings: Settings, progress: ProgressCallback) -> View:
@@ -122,6 +122,8 @@ def _segment(song: Song) -> int:
 def _deltas_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:
     train, test = training_split(song)
     done = run(test, "power-gmm", progress, train=train, song_name="test", **settings)
+    if test.vocals is None:
+        return done.view()
     found, true, length = done.result.vocals, test.stems()[0], _segment(song)
     gain = segment_sdrs(found, true, length=length) - _static_sdrs(song, settings["n_states"])
     scores = {

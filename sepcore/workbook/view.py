@@ -2,9 +2,10 @@
 
 import math
 import weakref
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from sepcore.arrays import FloatArray
@@ -29,6 +30,7 @@ class View:
     scores: Mapping[str, tuple[float, str]] = field(default_factory=dict)  # value and unit
     call: str = ""
     notes: tuple[str, ...] = ()
+    files: Sequence[Path] = ()  # offered for download
 
 
 @dataclass(frozen=True)
@@ -61,17 +63,21 @@ def run(
     progress: ProgressCallback | bool,
     *,
     song_name: str = "song",
+    remember: bool = True,
     **options: Any,
 ) -> Run:
     """Separate a song, reusing the stages that any panel has already computed for it."""
-    if song not in _SEPARATORS:
-        _SEPARATORS[song] = Separator(song.mixture, song.sr)
+    separator = _SEPARATORS.get(song) or Separator(song.mixture, song.sr)
+    if remember:
+        _SEPARATORS[song] = separator
     values = {name: v.value if isinstance(v, Code) else v for name, v in options.items()}
-    result = _SEPARATORS[song].separate(method, progress=progress, **values)
+    result = separator.separate(method, progress=progress, **values)
     spelled = "".join(f", {name}={_source(value)}" for name, value in options.items())
     call = (
         f"sepcore.separate({song_name}.mixture, {song_name}.sr, method={_source(method)}{spelled})"
     )
+    if song_name == "test":
+        call = f"train, test = song.train_and_test()\n{call}"
     return Run(song, result, call)
 
 

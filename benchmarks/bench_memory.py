@@ -1,0 +1,52 @@
+"""Time and peak memory of `sepcore separate` on long stereo songs, and of each notebook on one CPU.
+
+Linux only. The 40-minute rows need about 6 GB.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import soundfile
+from common import DATA
+
+import sepcore
+from sepcore.separation import METHODS
+
+RUN_NOTEBOOK = """
+import json, os, sys
+os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+from IPython.core.interactiveshell import InteractiveShell
+shell = InteractiveShell.instance()
+for cell in json.load(open(sys.argv[1]))["cells"]:
+    if cell["cell_type"] == "code":
+        shell.run_cell("".join(cell["source"]), store_history=True).raise_error()
+"""
+
+
+def measure(name, *arguments):
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, cwd=folder)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, name
+    print(
+        f"{name}: {time.perf_counter() - start:.0f} s, {usage.ru_maxrss * 1024 / 1e9:.2f} GB",
+        flush=True,
+    )
+
+
+os.environ.update(SEPCORE_DATA=str(DATA.resolve() / "downloads"), SEPCORE_OFFLINE="1")
+y, sr = sepcore.load(DATA / "downloads" / "music" / "lets-go-fishin.ogg")
+with tempfile.TemporaryDirectory() as folder:
+    for notebook in sorted((Path(__file__).resolve().parents[1] / "notebooks").glob("*.ipynb")):
+        measure(notebook.stem, "-c", RUN_NOTEBOOK, notebook)
+    for minutes in (4, 5, 40):
+        with soundfile.SoundFile(Path(folder) / "song.wav", "w", sr, 2) as file:
+            while file.frames < 60 * minutes * sr:
+                file.write(y[:, : 60 * minutes * sr - file.frames].T)
+        for method in sorted(set(METHODS) - {"power-gmm", "discriminant"}):
+            command = f"-m sepcore separate song.wav -o stems --method {method}"
+            measure(f"{method}, {minutes} minutes", *command.split())

@@ -1,0 +1,24 @@
+# Dependencies only: pip runs inside binder/ here, so postBuild installs the package itself.
+name: sepcore
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12
+  - pip
+  - pip:
+      - anywidget>=0.9.18
+      - av>=14
+      - ipywidgets>=8.1
+      - jupyterlab>=4.4
+      - matplotlib>=3.9
+      - numba>=0.60
+      - numpy>=2.0
+      - pillow>=10
+      - pooch>=1.8
+      - scikit-learn>=1.5
+      - scipy>=1.13
+      - soundfile>=0.13
+      - soxr>=0.5
+      - stempeg>=0.2.4
+      - threadpoolctl>=3.5
+      - tqdm>=4.66
