@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: lab test lint bench models
+.PHONY: lab test lint bench models results
 
 # JupyterLab's own options go in ARGS: make lab ARGS="--no-browser --port 8900"
 lab: .venv/.workbook
@@ -23,6 +23,13 @@ NIT-SONG070 (Nagoya Institute of Technology) and the Frets on Fire songs of Sect
 models: .venv/.workbook
 	$(BIN)/sepcore train --mir-1k $(DATA)/mir-1k/train --vocals $(DATA)/singing \
 		--accompaniment $(MUSIC) --credit "$(CREDIT)" -o sepcore/data/models/spectral_gmm.npz
+
+# Reruns the experiments whose tables ship with the package.
+HOLD_MUSIC ?= /usr/share/asterisk/moh
+EXPERIMENTS ?= ozerov-2005 ozerov-2007 potamitis emiya durrieu comparison
+results: .venv/.workbook
+	for name in $(EXPERIMENTS); do $(BIN)/sepcore reproduce $$name --data $(DATA) \
+		--music $(MUSIC) $(HOLD_MUSIC) -o sepcore/data/results/$$name.json || exit 1; done
 
 bench: .venv/.dev
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script $(DATA) || exit 1; done

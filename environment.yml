@@ -8,8 +8,11 @@ dependencies:
   - pip:
       - anywidget>=0.9.18
       - av>=14
+      - cloudpickle>=3
       - ipywidgets>=8.1
+      - joblib>=1.4
       - jupyterlab>=4.4
+      - librosa>=0.11
       - matplotlib>=3.9
       - numba>=0.60
       - numpy>=2.0

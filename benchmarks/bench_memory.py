@@ -14,7 +14,7 @@ import soundfile
 from common import DATA
 
 import sepcore
-from sepcore.separation import METHODS
+from sepcore.separation import BLIND_METHODS
 
 RUN_NOTEBOOK = """
 import json, os, sys
@@ -47,6 +47,6 @@ with tempfile.TemporaryDirectory() as folder:
         with soundfile.SoundFile(Path(folder) / "song.wav", "w", sr, 2) as file:
             while file.frames < 60 * minutes * sr:
                 file.write(y[:, : 60 * minutes * sr - file.frames].T)
-        for method in sorted(set(METHODS) - {"power-gmm", "discriminant"}):
+        for method in BLIND_METHODS:
             command = f"-m sepcore separate song.wav -o stems --method {method}"
             measure(f"{method}, {minutes} minutes", *command.split())

@@ -39,7 +39,7 @@ class Analysis:
             voice = resample(low, self.sr, mixture.sr, length=length)
         else:
             # mask·low + gain·(all − low) = (mask − gain)·low + gain·all, which saves a resampling.
-            gain = mask[len(mask) // 2 :].mean(axis=0)
+            gain = mask[..., mask.shape[-2] // 2 :, :].mean(axis=-2)
             low = self.transform.apply_mask(self.samples, mask)
             _add_scaled(low, self.samples, -gain, self.times * self.sr)
             voice = resample(low, self.sr, mixture.sr, length=length)
@@ -106,5 +106,6 @@ def share_level(*sources: Analysis) -> list[FloatArray]:
 
 def _add_scaled(target: FloatArray, source: FloatArray, gains: FloatArray, at: FloatArray) -> None:
     for block in blocks(target.shape[1], 1 << 16):
-        gain = np.interp(np.arange(block.start, block.stop), at, gains).astype(target.dtype)
+        samples = np.arange(block.start, block.stop)
+        gain = np.array([np.interp(samples, at, row) for row in np.atleast_2d(gains)], target.dtype)
         target[:, block] += gain * source[:, block]

@@ -44,6 +44,14 @@ def check_choice(name: str, value: T, choices: Collection[object]) -> T:
     return value
 
 
+def check_names(name: str, names: Collection[str], choices: Collection[str]) -> tuple[str, ...]:
+    """Return a subset of `choices` in a fixed order. One name may stand alone."""
+    names = [names] if isinstance(names, str) else names
+    if not isinstance(names, Collection):
+        raise SepcoreError(f"{name} must be a list of names from {', '.join(choices)}, not {names!r}")
+    return tuple(sorted({check_choice(f"each name in {name}", each, choices) for each in names}))
+
+
 def check_flag(name: str, value: bool) -> bool:
     """Return `value`, if it is true or false."""
     return bool(check_choice(name, value, (True, False)))

@@ -61,3 +61,12 @@ def same_file(first: FilePath, second: FilePath) -> bool:
         return Path(first).samefile(second)
     except OSError:
         return False
+
+
+def file_stamp(path: FilePath) -> tuple[int, int] | None:
+    """A file's size and time of change, or None if there is no such file."""
+    try:
+        status = as_path(path).stat()
+    except (OSError, SepcoreError):
+        return None
+    return status.st_size, status.st_mtime_ns

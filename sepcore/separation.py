@@ -25,6 +25,7 @@ METHODS: dict[str, Callable[..., Separation]] = {
     "discriminant": discriminant,
     "source-filter": source_filter,
 }
+BLIND_METHODS = ("gmm", "gmm-adapted", "source-filter")  # those that need no training audio
 DEFAULT_METHOD = "gmm-adapted"
 
 

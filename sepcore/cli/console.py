@@ -13,6 +13,12 @@ def say(message: object, stream: TextIO | None = None) -> None:
     print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream)
 
 
+def say_lines(text: str) -> None:
+    """Print a table."""
+    for line in text.split("\n"):
+        say(line)
+
+
 def report(kind: str, message: str) -> None:
     """Print an error or a warning."""
     say(f"sepcore: {kind}: {message}", sys.stderr)

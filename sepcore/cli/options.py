@@ -77,6 +77,7 @@ class MethodOptions:
         if len(self.files) == 1:
             raise SepcoreError("--train-vocals and --train-accompaniment go together")
         self._training = [load(path) for path in self.files]
+        self.training_rate = max((sr for _, sr in self._training), default=0)
         if (melody := self._options.get("melody")) is not None:
             self.files.append(melody)
             self._options["melody"] = read_melody(melody)

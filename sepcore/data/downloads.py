@@ -2,12 +2,16 @@
 
 import csv
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
 from sepcore.errors import SepcoreError
 from sepcore.files import as_path
 
+_folder: ContextVar[Path | None] = ContextVar("folder", default=None)
 _TIMEOUT = (3.05, 10)  # seconds to connect, and between bytes: offline, fail soon
 
 
@@ -23,11 +27,21 @@ def registry() -> dict[str, tuple[str, str]]:
         return {row["path"]: (row["sha256"], row["url"]) for row in rows}
 
 
+@contextmanager
+def using_cache(folder: Path) -> Iterator[None]:
+    """Keep recordings in `folder` for the length of a block."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
 def cache_folder() -> Path:
     """Where recordings are kept: `SEPCORE_DATA`, or else the user's cache folder."""
     import pooch
 
-    return as_path(os.environ.get("SEPCORE_DATA") or pooch.os_cache("sepcore"))
+    return as_path(_folder.get() or os.environ.get("SEPCORE_DATA") or pooch.os_cache("sepcore"))
 
 
 def fetch(name: str) -> Path:

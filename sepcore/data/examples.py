@@ -2,6 +2,7 @@
 
 import importlib.util
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from sepcore.arrays import FloatArray
 from sepcore.audio import load, resample, to_mono, vocal_activity
 from sepcore.checks import check_choice
+from sepcore.data.datasets import read_stem_file
 from sepcore.data.downloads import UnavailableError, fetch, registry
 from sepcore.data.song import Song, from_stems
 from sepcore.data.synthetic import synthetic_song
@@ -120,11 +122,8 @@ def stempeg_excerpt() -> Path:
 
 
 def _falcon() -> Song:
-    path = stempeg_excerpt()
-    vocals, sr = load(path, stream=4)
-    band = np.sum([load(path, stream=stream)[0] for stream in (1, 2, 3)], axis=0)
-    credit = "From MUSDB18, CC BY-NC-SA 3.0."
-    return from_stems("The Easton Ellises, Falcon 69", vocals, band, sr, credit=credit)
+    song = read_stem_file("The Easton Ellises, Falcon 69", [stempeg_excerpt()])
+    return replace(song, credit="From MUSDB18, CC BY-NC-SA 3.0.")
 
 
 _BUILDERS: dict[str, Callable[[], Song]] = {

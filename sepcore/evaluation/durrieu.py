@@ -1,12 +1,17 @@
-"""Table 1 of Durrieu 2009, recomputed on given songs (notebook 07)."""
+"""The tables of Durrieu 2009, recomputed on given songs (notebook 07)."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from sepcore.arrays import FloatArray
+from sepcore.audio.melody import check_melody
 from sepcore.data import Song
+from sepcore.evaluation.baselines import BASELINES
 from sepcore.evaluation.bss import bss_eval_images
+from sepcore.evaluation.metrics import nsdr
+from sepcore.evaluation.pitch import melody_scores
 from sepcore.separation import Separator
 from sepcore.table import Cell, Table
 
@@ -19,6 +24,7 @@ SYSTEMS = {
     "V-IMM1": ({"unvoiced": False}, 7.9, 8.9),
     "VU-IMM1": ({}, 8.2, 9.3),
 }
+_TABLE_2 = (("V-IMM", 6.9, 8.6), ("VU-IMM", 7.8, 9.4))
 
 
 def source_filter_table(songs: Sequence[Song], *, preset: str = "default", seed: int = 0) -> Table:
@@ -51,3 +57,37 @@ def system_scores(song: Song, preset: str, seed: int) -> FloatArray:
         found = bss_eval_images([result.vocals, result.accompaniment], song.stems())
         scores.append([getattr(found, measure.lower()) for measure in MEASURES])
     return np.array(scores)
+
+
+def tamy_table(song: Song, *, seed: int = 0) -> Table:
+    """Table 2, on its song, though perhaps not on its excerpt."""
+    separator = Separator(song.mixture, song.sr)
+    rows: list[list[Cell]] = []
+    for preset, (name, singer, guitar) in product(("paper", "default"), _TABLE_2):
+        result = separator.separate("source-filter", preset=preset, unvoiced="U" in name, seed=seed)
+        ours = bss_eval_images([result.vocals, result.accompaniment], song.stems()).sdr
+        rows.append([f"{name}, preset {preset}", singer, ours[0], guitar, ours[1]])
+    ours = bss_eval_images(BASELINES["oracle-binary"](song), song.stems()).sdr
+    rows.append(["ideal binary mask", 10.1, ours[0], 11.8, ours[1]])
+    return Table(
+        ["system", "singer, paper", "singer", "guitar, paper", "guitar"], rows, "Image SDR in dB."
+    )
+
+
+def melody_table(songs: Sequence[Song], *, seed: int = 0) -> Table:
+    """What the melody is worth, on songs with pitch labels."""
+    rows: list[list[Cell]] = []
+    for name in ("tracked", "labelled"):
+        scores = []
+        for song in songs:
+            melody = song.melody if name == "labelled" else None
+            result = Separator(song.mixture, song.sr).separate(
+                "source-filter", melody=melody, seed=seed
+            )
+            accuracy = melody_scores(
+                check_melody(result.melody), check_melody(song.melody)
+            ).raw_pitch_accuracy
+            scores.append([100 * accuracy, nsdr(result.vocals, song.stems()[0], song.mixture)])
+        rows.append([name, *np.mean(scores, axis=0)])
+    columns = ["melody", "raw pitch accuracy (%)", "voice NSDR (dB)"]
+    return Table(columns, rows, f"The mean of {len(songs)} songs.")

@@ -1,4 +1,4 @@
-"""The result tables of both Ozerov papers, recomputed on given songs (notebooks 02 and 03)."""
+"""The tables and figures of both Ozerov papers, recomputed on given songs (notebooks 02 and 03)."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,12 +9,17 @@ from sepcore import spectral_gmm
 from sepcore.analysis import share_level
 from sepcore.audio import segments_to_frames
 from sepcore.data import Song
+from sepcore.evaluation.detection import det_curve, error_rates, scored_frames
 from sepcore.evaluation.metrics import nsdr
 from sepcore.mixture import Mixture
 from sepcore.separation import Separator
+from sepcore.spectral_gmm.general import SIZES
 from sepcore.spectral_gmm.methods import analysis
 from sepcore.table import Cell, Table
 
+TAUS = (0, 0.1, 1, 10, 100, 1000, np.inf)
+PSIS = (-2, -1, -0.5, 0, 0.5, 1, 2)
+_FALSE_ALARMS = (5, 10, 20, 40)  # %: where the DET curve is read
 _VOICE = ("voice_filter", "voice_gains")
 # Row: what Algorithm 2 adapts, and the paper's NSDR with manual and with automatic segments.
 _ROWS_2007 = {
@@ -101,3 +106,63 @@ def _scores_2005(song: Song, n_states: int, seed: int) -> list[float]:
 def _caption(songs: Sequence[Song], n_states: int) -> str:
     material = songs[0].label if len(songs) == 1 else f"the mean of {len(songs)} songs"
     return f"Voice NSDR in dB, Q = {n_states}. Ours: {material}."
+
+
+def detection_table(songs: Sequence[Song]) -> Table:
+    """Figure 5 of the 2007 paper: the segmenter's errors, pooled over the songs."""
+    rows: list[list[Cell]] = []
+    for name, seconds, paper in ("by frame", 0, 29), ("by block", 1, 17):
+        pooled = []
+        for song in songs:
+            times, scores = spectral_gmm.vocal_scores(song.mixture, song.sr, block_seconds=seconds)
+            truth, counted = scored_frames(song.true_segments(), times)
+            pooled.append(np.stack([scores, truth])[:, counted])
+        scores, truth = np.hstack(pooled)
+        curve, rates = det_curve(scores, truth), error_rates(scores > 0, truth)
+        misses = np.interp(_FALSE_ALARMS, 100 * curve.vfar[::-1], 100 * curve.vmer[::-1])
+        rows.append([name, paper, 100 * curve.eer, 100 * rates.vmer, 100 * rates.vfar, *misses])
+    columns = ["decision", "EER, paper", "EER, ours", "VMER", "VFAR"]
+    caption = "In %. VMER and VFAR are at ψ = 0, where the paper has 15 and 19 by block."
+    return Table(columns + [f"VMER at VFAR {rate}" for rate in _FALSE_ALARMS], rows, caption)
+
+
+def size_tables(songs: Sequence[Song], *, seed: int = 0) -> tuple[Table, Table]:
+    """Figures 6 and 7 of the 2007 paper: NSDR against Q, as a mean and song by song."""
+    kinds = ("general", "adapted, automatic", "adapted, true segments")
+    scores = np.array([
+        [
+            _sweep(song, "gmm", "n_states", SIZES, seed=seed),
+            _sweep(song, "gmm-adapted", "n_states", SIZES, seed=seed),
+            _sweep(song, "gmm-adapted", "n_states", SIZES, seed=seed, vocal_segments=song.true_segments()),
+        ]
+        for song in songs
+    ])
+    columns = [f"Q = {size}" for size in SIZES]
+    means = [[kind, *row] for kind, row in zip(kinds, scores.mean(axis=0), strict=True)]
+    each = [
+        [f"{songs[n].title}: {kinds[k]}", *scores[n, k]] for n, k in np.ndindex(scores.shape[:2])
+    ]
+    return (
+        Table(["models", *columns], means, f"Mean voice NSDR in dB over {len(songs)} songs."),
+        Table(["song and models", *columns], each, "Voice NSDR in dB."),
+    )
+
+
+def sweep_table(
+    songs: Sequence[Song], option: str, values: Sequence[float], *, seed: int = 0
+) -> Table:
+    """Voice NSDR of the automatic system as one option varies."""
+    scores = np.array([_sweep(song, "gmm-adapted", option, values, seed=seed) for song in songs])
+    rows = [[song.title, *row] for song, row in zip(songs, scores, strict=True)]
+    columns = ["song", *(f"{value:g}" for value in values)]
+    return Table(
+        columns, [*rows, ["mean", *scores.mean(axis=0)]], f"Voice NSDR in dB against {option}."
+    )
+
+
+def _sweep(
+    song: Song, method: str, option: str, values: Sequence[Any], **fixed: Any
+) -> list[float]:
+    separator = Separator(song.mixture, song.sr)
+    results = (separator.separate(method, **fixed | {option: value}) for value in values)
+    return [nsdr(result.vocals, song.stems()[0], song.mixture) for result in results]

@@ -56,6 +56,10 @@ class Spectrogram:
         """The Wiener masks on the STFT's own bins, (channels, bins, frames)."""
         return self.to_bins(wiener_masks(factors))
 
+    def to_rows(self, bins: FloatArray) -> FloatArray:
+        """Pool values (bins, frames) into the rows."""
+        return _pool(bins.T, self._edges).T
+
     def to_bins(self, rows: FloatArray) -> FloatArray:
         """Spread values (..., rows, frames) over the bins that each row stands for."""
         if rows.shape[-2] == self.transform.n_bins:

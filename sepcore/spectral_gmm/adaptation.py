@@ -8,8 +8,7 @@ import numpy as np
 
 from sepcore.analysis import POWER_FLOOR
 from sepcore.arrays import FloatArray
-from sepcore.checks import MAX_ITERATIONS, check_choice, check_integer, check_number, check_power
-from sepcore.errors import SepcoreError
+from sepcore.checks import MAX_ITERATIONS, check_names, check_integer, check_number, check_power
 from sepcore.probability import Fit, log_weights
 from sepcore.progress import SILENT, Progress
 from sepcore.spectral_gmm.model import SpectralGMM
@@ -119,7 +118,7 @@ def adapt_filters_and_gains(
     `adapt` is any subset of "voice_filter", "voice_gains", "music_filter" and "music_gains".
     Each E step is followed by `n_inner` (W) alternations of eq. 44 to 47.
     """
-    adapt = check_parameters(adapt, PARAMETERS)
+    adapt = check_names("adapt", adapt, PARAMETERS)
     n_inner = check_integer("n_inner", n_inner, 1, MAX_ITERATIONS)
     power = np.asfortranarray(check_power(power, voice.n_bins))
     bent_voice, bent_music = (
@@ -134,17 +133,6 @@ def adapt_filters_and_gains(
             bent_voice = _refit(bent_voice, of_voice, "voice", adapt)
             bent_music = _refit(bent_music, of_music, "music", adapt)
     return Fit((bent_voice, bent_music), np.array(history))
-
-
-def check_parameters(adapt: Collection[str], choices: Collection[str]) -> tuple[str, ...]:
-    """Return the names of the parameters to adapt, in a fixed order."""
-    if isinstance(adapt, str):
-        adapt = [adapt]
-    if not isinstance(adapt, Collection):
-        raise SepcoreError(
-            f"adapt must be a list of names from {', '.join(choices)}, not {adapt!r}"
-        )
-    return tuple(sorted({check_choice("each name in adapt", name, choices) for name in adapt}))
 
 
 def _refit(

@@ -13,6 +13,7 @@ from sepcore.checks import (
     check_choice,
     check_flag,
     check_integer,
+    check_names,
     check_number,
     check_training_pair,
 )
@@ -85,7 +86,7 @@ def gmm_adapted(
     tau, psi = check_number("tau", tau, 0), check_number("psi", psi)
     block_seconds = check_number("block_seconds", block_seconds, 0, 60)
     n_iter = check_integer("n_iter", n_iter, 0, MAX_ITERATIONS)
-    adapt = adaptation.check_parameters(adapt, (*adaptation.PARAMETERS, "voice_model"))
+    adapt = check_names("adapt", adapt, (*adaptation.PARAMETERS, "voice_model"))
     if "voice_model" in adapt and len(adapt) > 1:
         raise SepcoreError("adapt='voice_model' re-estimates everything, so it must stand alone")
     check_choice("adapt_on", adapt_on, ("song", "vocal"))

@@ -11,7 +11,7 @@ from sepcore.arrays import FloatArray
 from sepcore.audio import load, read_melody, resample, to_mono
 from sepcore.data import Song
 from sepcore.errors import SepcoreError
-from sepcore.files import replacing
+from sepcore.files import file_stamp, replacing
 
 FOLDER = Path("my-songs")
 _RECORD = FOLDER / "chosen.json"
@@ -45,7 +45,7 @@ class Choice:
             self.train_vocals,
             self.train_accompaniment,
         )
-        song = _read(files, tuple(_modified(name) for name in files))
+        song = _read(files, tuple(file_stamp(name) if name else None for name in files))
         return replace(song, segments=np.array(self.marks)) if self.marks else song
 
 
@@ -63,20 +63,16 @@ def your_song() -> Song:
         raise SepcoreError(
             f"cannot read {_RECORD} ({error}); choose again in notebook 10"
         ) from error
-    return _excerpt(choice, _modified(choice.mixture))
+    return _excerpt(choice, file_stamp(choice.mixture))
 
 
 @lru_cache(maxsize=1)
-def _excerpt(choice: Choice, _modified: int) -> Song:
+def _excerpt(choice: Choice, _stamp: object) -> Song:
     return choice.whole_song().excerpt(*choice.excerpt)
 
 
-def _modified(name: str) -> int:
-    return Path(name).stat().st_mtime_ns if name and Path(name).is_file() else 0
-
-
 @lru_cache(maxsize=1)
-def _read(files: tuple[str, ...], _modified: tuple[int, ...]) -> Song:
+def _read(files: tuple[str, ...], _stamps: object) -> Song:
     mixture_file, vocals_file, melody_file, *training_files = files
     mixture, sr = load(mixture_file)
     song = Song(title=Path(mixture_file).name, mixture=mixture, sr=sr)

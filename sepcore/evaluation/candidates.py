@@ -1,0 +1,131 @@
+"""The things that `evaluate` compares: methods, baselines and the user's own functions."""
+
+import hashlib
+import inspect
+import itertools
+import uuid
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sepcore.arrays import FloatArray
+from sepcore.audio import resample
+from sepcore.checks import check_audio, check_choice
+from sepcore.data import Song
+from sepcore.errors import SepcoreError
+from sepcore.evaluation.baselines import BASELINES
+from sepcore.files import file_stamp
+from sepcore.mixture import Separation
+from sepcore.separation import METHODS, Separator, check_option_names
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to separate, under the name that it has in the results.
+
+    `run` is the name of a method or a baseline, or a function `run(y, sr, **options)` that returns
+    the vocals, a pair (vocals, accompaniment), or a `Separation`.
+    """
+
+    name: str
+    run: str | Callable[..., Any]
+    options: Mapping[str, Any] = field(default_factory=dict)
+    train_sr: int | None = None  # the rate of options["train"], if not each song's own
+
+    def __post_init__(self) -> None:
+        if callable(self.run):
+            return
+        if check_choice("method", self.run, [*METHODS, *BASELINES]) in METHODS:
+            check_option_names(self.run, set(self.options) - {"seed"})
+        elif self.options:
+            raise SepcoreError(f"the baseline {self.run} takes no options")
+
+    def stems(self, song: Song, seed: int = 0) -> tuple[FloatArray, FloatArray]:
+        """The estimated vocals and accompaniment."""
+        options: dict[str, Any] = dict(self.options)
+        if self.train_sr:
+            options["train"] = [resample(y, self.train_sr, song.sr) for y in options["train"]]
+        if callable(self.run):
+            found = self.run(song.mixture.copy(), song.sr, **options)
+        elif self.run in BASELINES:
+            found = BASELINES[self.run](song)
+        else:
+            options.setdefault("seed", seed)
+            found = Separator(song.mixture, song.sr).separate(self.run, **options)
+        if isinstance(found, Separation):
+            return found.vocals, found.accompaniment
+        stems = [
+            check_audio("its result", y) for y in (found if isinstance(found, tuple) else [found])
+        ]
+        if len(stems) > 2 or any(y.shape != song.mixture.shape for y in stems):
+            raise SepcoreError(f"it must return stems of the mixture's shape, {song.mixture.shape}")
+        return stems[0], stems[1] if len(stems) == 2 else song.mixture - stems[0]
+
+    def fingerprint(self) -> str:
+        """Changes with the options, the function's code, what it refers to, or sepcore."""
+        import cloudpickle
+        import joblib
+
+        files = [file_stamp(v) for v in self.options.values() if isinstance(v, str | Path)]
+        try:
+            code = (
+                (cloudpickle.dumps(self.run), _source(self.run)) if callable(self.run) else self.run
+            )
+            return str(
+                joblib.hash([code, dict(self.options), self.train_sr, files, _package_digest()])
+            )
+        except Exception:  # whatever cannot be identified is never reused
+            return uuid.uuid4().hex
+
+
+def as_methods(methods: Any) -> list[Method]:
+    """From a name, a function, a `Method`, a list of those, or a dict of names to those."""
+    if isinstance(methods, Mapping):
+        return [Method(str(name), run) for name, run in methods.items()]
+    if isinstance(methods, Method):
+        return [methods]
+    if isinstance(methods, str) or callable(methods):
+        return [Method(_name(methods), methods)]
+    if not isinstance(methods, Iterable):
+        raise SepcoreError(f"a method must be a name or a function, not {methods!r}")
+    return [method for each in methods for method in as_methods(each)]
+
+
+def grid(run: str | Callable[..., Any], **values: Iterable[Any]) -> list[Method]:
+    """A `Method` for every combination of the options' values."""
+    for name, choices in values.items():
+        if isinstance(choices, str) or not isinstance(choices, Iterable):
+            raise SepcoreError(f"a grid needs a list of values for {name}, such as [{choices!r}]")
+    methods = []
+    for chosen in itertools.product(*values.values()):
+        options = {
+            k: v.item() if isinstance(v, np.generic) else v
+            for k, v in zip(values, chosen, strict=True)
+        }
+        described = ", ".join(f"{name}={str(value)[:40]}" for name, value in options.items())
+        methods.append(Method(f"{_name(run)}({described})", run, options))
+    return methods
+
+
+def _name(run: Any) -> str:
+    return run if isinstance(run, str) else str(getattr(run, "__name__", type(run).__name__))
+
+
+def _source(function: Any) -> str:
+    """The text of the function's module: an importable function pickles as its name alone."""
+    function = getattr(function, "func", function)
+    try:
+        return inspect.getsource(inspect.getmodule(function) or function)
+    except (OSError, TypeError):
+        return ""
+
+
+@cache
+def _package_digest() -> str:
+    package = Path(__file__).parents[1]
+    files = sorted([*package.rglob("*.py"), *package.rglob("*.npz")])
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
