@@ -1,14 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: lab test lint bench models results
+.PHONY: lab test lint bench models hybrid-models results
 
 # JupyterLab's own options go in ARGS: make lab ARGS="--no-browser --port 8900"
 lab: .venv/.workbook
 	$(BIN)/sepcore lab $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/python -m pytest $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -20,15 +20,21 @@ DATA ?= ../shared/data
 MUSIC ?= /usr/share/games/fretsonfire/data/songs
 CREDIT := Trained on MIR-1K (Chao-Ling Hsu and Jyh-Shing Roger Jang), DSD100 excerpts, \
 NIT-SONG070 (Nagoya Institute of Technology) and the Frets on Fire songs of Sectoid and Muldjord.
-models: .venv/.workbook
+HOLD_MUSIC ?= /usr/share/asterisk/moh
+HOLD_CREDIT := Also on hold music by Macroform, Manolo Camp and Reno Project.
+models: hybrid-models
 	$(BIN)/sepcore train --mir-1k $(DATA)/mir-1k/train --vocals $(DATA)/singing \
 		--accompaniment $(MUSIC) --credit "$(CREDIT)" -o sepcore/data/models/spectral_gmm.npz
 
+hybrid-models: .venv/.workbook
+	$(BIN)/sepcore train --method hybrid --mir-1k $(DATA)/mir-1k/train --vocals $(DATA)/singing \
+		--accompaniment $(MUSIC) $(HOLD_MUSIC) --credit "$(CREDIT) $(HOLD_CREDIT)" \
+		-o sepcore/data/models/hybrid.npz
+
 # Reruns the experiments whose tables ship with the package.
-HOLD_MUSIC ?= /usr/share/asterisk/moh
-EXPERIMENTS ?= ozerov-2005 ozerov-2007 potamitis emiya durrieu comparison
+EXPERIMENTS ?= ozerov-2005 ozerov-2007 potamitis emiya durrieu hybrid comparison
 results: .venv/.workbook
-	for name in $(EXPERIMENTS); do $(BIN)/sepcore reproduce $$name --data $(DATA) \
+	for name in $(EXPERIMENTS); do OMP_NUM_THREADS=1 $(BIN)/sepcore reproduce $$name --data $(DATA) \
 		--music $(MUSIC) $(HOLD_MUSIC) -o sepcore/data/results/$$name.json || exit 1; done
 
 bench: .venv/.dev

@@ -48,7 +48,9 @@ def check_names(name: str, names: Collection[str], choices: Collection[str]) -> 
     """Return a subset of `choices` in a fixed order. One name may stand alone."""
     names = [names] if isinstance(names, str) else names
     if not isinstance(names, Collection):
-        raise SepcoreError(f"{name} must be a list of names from {', '.join(choices)}, not {names!r}")
+        raise SepcoreError(
+            f"{name} must be a list of names from {', '.join(choices)}, not {names!r}"
+        )
     return tuple(sorted({check_choice(f"each name in {name}", each, choices) for each in names}))
 
 

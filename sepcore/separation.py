@@ -12,6 +12,7 @@ from sepcore.checks import check_choice, check_seed
 from sepcore.diagnosis import diagnose
 from sepcore.discriminant.methods import discriminant
 from sepcore.errors import SepcoreError, SepcoreWarning
+from sepcore.hybrid.methods import hybrid
 from sepcore.mixture import Mixture, Separation
 from sepcore.power_gmm.methods import power_gmm
 from sepcore.progress import ProgressCallback, reporting
@@ -19,14 +20,20 @@ from sepcore.source_filter.methods import source_filter
 from sepcore.spectral_gmm.methods import gmm, gmm_adapted
 
 METHODS: dict[str, Callable[..., Separation]] = {
+    "hybrid": hybrid,
     "gmm": gmm,
     "gmm-adapted": gmm_adapted,
     "power-gmm": power_gmm,
     "discriminant": discriminant,
     "source-filter": source_filter,
 }
-BLIND_METHODS = ("gmm", "gmm-adapted", "source-filter")  # those that need no training audio
-DEFAULT_METHOD = "gmm-adapted"
+BLIND_METHODS = (
+    "gmm",
+    "gmm-adapted",
+    "source-filter",
+    "hybrid",
+)  # those that need no training audio
+DEFAULT_METHOD = "hybrid"
 
 
 def separate(

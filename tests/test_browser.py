@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 import sepcore
 
 pytestmark = pytest.mark.browser
-CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob("0[1-9]*.ipynb"))
+CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob("0[1-79]*.ipynb"))
 # By chapter and panel: τ, ψ and Q; r; K.
 HEADLINE_MOVES = {
     ("03", 1): {"tau": "ArrowRight", "psi": "ArrowRight", "n_states": "ArrowLeft"},
@@ -85,7 +85,7 @@ def move_any_control(lab, panel):
         at_start = float(sliders.first.get_attribute("aria-valuenow")) == 0
         sliders.first.press("ArrowRight" if at_start else "ArrowLeft")
     else:
-        panel.locator("select").first.select_option(index=1)
+        panel.locator("input[type=checkbox]").first.click()
     if track(panel, "Run").count():
         track(panel, "Run").click()
     lab.page.wait_for_function(
@@ -106,6 +106,22 @@ def test_every_panel_of_a_chapter_answers_and_plays(lab, chapter):
     player = lab.page.locator(".sepcore-player:visible").first
     track(player, "Play").click()
     expect(player.locator(".sepcore-stage")).not_to_have_attribute("aria-valuenow", "0.00")
+    settle(lab)
+    assert lab.errors == []
+
+
+def test_blind_listening_hides_names_and_pictures_until_the_reveal(lab):
+    lab.open("08-side-by-side.ipynb")
+    lab.run_all()
+    track(lab.page, "Listen blind").click()
+    blind = lab.page.locator(".sepcore-blind")
+    track(blind, "Voice B").click()
+    expect(blind.locator("img")).to_be_hidden()
+    expect(blind).not_to_contain_text("gmm")
+    track(blind, "Play").click()
+    expect(blind.locator(".sepcore-stage")).not_to_have_attribute("aria-valuenow", "0.00")
+    track(blind, "Reveal").click()
+    expect(lab.page.get_by_text("blind name")).to_be_visible()
     settle(lab)
     assert lab.errors == []
 

@@ -19,9 +19,10 @@ _MAX_BYTES = 200 << 20
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]?\d(?:[.,]\d*)?)")
 _GROUPED = re.compile(r"[1-9]\d?[, ']\d{3}\.\d+|[1-9]\d?[. ']\d{3},\d+")
+_COMMENT = re.compile(r"\s*(//|#(?![A-Z/0]+[!?]|N/A))")  # but not a spreadsheet's #DIV/0!
 _NO_PITCH = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--undefined--"}
 _NOT_VOCAL = re.compile(
-    r"(no|non|not|un)[ _-]?(vocal|voice|sing|voc)\w*|instrumental|music|silence|none|no|false|0"
+    r"(no|non|not|un)[ _-]?(vocal|voice|sing|voc)\w*|instrumental|music|silence|none|no|false"
 )
 _HEADINGS = {
     "segment": (r"start|begin|onset|from", r"end|stop|offset|to\b|duration|length"),
@@ -34,7 +35,7 @@ class _Row:
     line: int
     first: str
     second: str
-    label: str
+    labels: list[str]  # the other cells, in lower case
 
 
 def read_melody(path: FilePath) -> Melody:
@@ -59,13 +60,15 @@ def read_segments(path: FilePath) -> FloatArray:
     Every row is a vocal segment, unless its label says otherwise, like "nosing" or "instrumental".
     """
     rows, second_heading = _read_rows(path, "segment")
+    # A 0 means "no voice" only in a column of zeros and ones, not among row numbers or scores.
+    flagged = all(row.labels in (["0"], ["1"]) for row in rows)
     segments = []
     for row in rows:
         start, end = (_value(path, row.line, cell, "time") for cell in (row.first, row.second))
         end += start if re.match(r"duration|length", second_heading) else 0
         if not 0 <= start <= end:
             raise _refusal(path, row.line, f"a segment cannot run from {start:g} to {end:g} s")
-        if not _NOT_VOCAL.fullmatch(row.label.lower()):
+        if not any(_NOT_VOCAL.fullmatch(text) or (flagged and text == "0") for text in row.labels):
             segments.append((start, end))
     return np.array(segments).reshape(-1, 2)
 
@@ -101,9 +104,7 @@ def _read_rows(path: FilePath, kind: str) -> tuple[list[_Row], str]:
         first, second = columns or (filled, filled + 1)
         padded = cells + [""] * (max(first, second) + 2)
         is_text = all(_parse(padded[column]) is None for column in (first, second))
-        if line.lstrip().startswith(("#", "//")) or (
-            not rows and _is_title(padded[first], is_text)
-        ):
+        if _COMMENT.match(line) or (not rows and _is_title(padded[first], is_text)):
             continue
         if cells[:2] == ["0", "1"] and not rows and len(cells) == 2 and kind == "melody":
             continue  # the column numbers that pandas writes as a header
@@ -113,8 +114,12 @@ def _read_rows(path: FilePath, kind: str) -> tuple[list[_Row], str]:
             raise _refusal(
                 path, number, "commas may be both decimal marks and separators; use decimal points"
             )
-        others = [cell for index, cell in enumerate(cells) if index > second and cell]
-        rows.append(_Row(number, padded[first], padded[second], " ".join(others)))
+        others = [
+            cell.lower()
+            for index, cell in enumerate(cells)
+            if cell and index not in (first, second) and (index > second or not cell.isdigit())
+        ]
+        rows.append(_Row(number, padded[first], padded[second], others))
     if not rows:
         raise SepcoreError(f"cannot read {path}: it has no {kind} rows, which are two numbers each")
     return rows, heading

@@ -46,6 +46,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "mute_nonvocal": {"action": "store_true", "help": "silence the voice outside its segments"},
     "delta_penalty": {"type": _penalty, "metavar": "R", "help": "r; none for static power only"},
     "n_remixes": {"type": int, "metavar": "N", "help": "random remixes to add to the training"},
+    "without": {"type": _names, "metavar": "NAMES", "help": "ingredients of hybrid to leave out"},
     "preset": {"help": "preview, default or paper"},
     "melody": {"metavar": "FILE", "help": "rows of time and Hz, in place of melody tracking"},
     "hop_length": {"type": int, "metavar": "SAMPLES", "help": "step between frames"},

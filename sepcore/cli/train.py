@@ -5,13 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from sepcore import discriminant, power_gmm
+from sepcore import discriminant, hybrid, power_gmm
 from sepcore.arrays import FloatArray
 from sepcore.audio import load, resample, to_mono
 from sepcore.cli.console import add_progress_flag, say
+from sepcore.data import Song
 from sepcore.data.folders import audio_files, read_mir1k
 from sepcore.errors import SepcoreError
 from sepcore.model_file import save_model
+from sepcore.separation import METHODS
+from sepcore.source_filter import solo_melody
 from sepcore.spectral_gmm.general import SIZES, Recording, train_general_models
 
 
@@ -29,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--n-states", nargs="+", type=int, metavar="Q", help="default: 1 2 4 … 64 for gmm, else 16"
     )
-    parser.add_argument("--method", default="gmm-adapted", choices=_TRAINERS)
+    parser.add_argument("--method", default="gmm-adapted", choices=METHODS)
+    parser.add_argument("--effort", type=float, default=1.0, help="for hybrid: scales its training")
     parser.add_argument("--n-remixes", type=int, default=0, metavar="N", help="for discriminant")
     parser.add_argument("--credit", default="", help="who made the recordings; kept in the file")
     parser.add_argument("--seed", type=int, default=0)
@@ -44,12 +48,13 @@ def run(arguments: argparse.Namespace) -> int:
         raise SepcoreError(f"the model file's name must end in .npz, unlike {arguments.output}")
     voices = [load(file) for path in arguments.vocals for file in audio_files(path)]
     musics = [load(file) for path in arguments.accompaniment for file in audio_files(path)]
-    for folder in arguments.mir_1k:
-        for song in read_mir1k(folder):
-            voice, music = song.stems()
-            voices.append((voice, song.sr))
-            musics.append((music, song.sr))
-    models = _TRAINERS[arguments.method](voices, musics, arguments)
+    songs = [song for folder in arguments.mir_1k for song in read_mir1k(folder)]
+    musics += [(song.stems()[1], song.sr) for song in songs]
+    if arguments.method == "hybrid":
+        models = _hybrid(voices, songs, musics, arguments)
+    else:
+        voices += [(song.stems()[0], song.sr) for song in songs]
+        models = _TRAINERS[arguments.method](voices, musics, arguments)
     save_model(arguments.output, models)
     say(arguments.output)
     return 0
@@ -90,6 +95,28 @@ def _joint(
     sources = np.concatenate([discriminant.source_spectra(pair, sr) for pair in pairs], axis=-1)
     targets = discriminant.remix(sources, arguments.n_remixes, seed=arguments.seed)
     return discriminant.train_joint_states(targets, _one_size(arguments), seed=arguments.seed).model
+
+
+def _hybrid(
+    voices: list[Recording],
+    songs: list[Song],
+    musics: list[Recording],
+    arguments: argparse.Namespace,
+) -> object:
+    """A voice without pitch labels gets the melody that the source/filter tracker finds in it."""
+    sr = hybrid.SAMPLE_RATE
+    singers = [hybrid.Singer(y, solo_melody(y, sr)) for y in _mono_at(voices, sr)]
+    for song in songs:
+        voice, music = _mono_at([(stem, song.sr) for stem in song.stems()], sr)
+        singers.append(hybrid.Singer(voice, song.melody or solo_melody(voice, sr), music))
+    return hybrid.train_hybrid(
+        singers,
+        _mono_at(musics, sr),
+        effort=arguments.effort,
+        seed=arguments.seed,
+        credit=arguments.credit,
+        progress=arguments.progress,
+    )
 
 
 def _mono_at(recordings: list[Recording], sr: int) -> list[FloatArray]:

@@ -15,6 +15,7 @@ from sepcore.data.folders import audio_files
 from sepcore.errors import SepcoreError
 
 _GROUPS = {"whole songs": "long-songs", "produced excerpts": "songs", "MIR-1K": "mir-1k/dev"}
+_INSTRUMENTALS = ("vibe-ace", "sugar-plum-fairy", "hungarian-dance")
 _FEMALE_SPEAKERS = {"367", "533", "1998", "3080", "3331"}  # of the ten in downloads/librispeech
 
 
@@ -42,6 +43,12 @@ class Corpora:
     def preferring(self, name: str) -> list[Song]:
         """One group, or the first if the folder has no such group."""
         return self.groups.get(name) or next(iter(self.groups.values()))
+
+    def instrumentals(self) -> list[Song]:
+        """The example pieces with no voice, which no shipped model was trained on."""
+        paths = (self.data / "downloads" / "music" / f"{name}.ogg" for name in _INSTRUMENTALS)
+        loaded = {path.stem: load(path) for path in paths if path.is_file()}
+        return [Song(title=name, mixture=y, sr=sr) for name, (y, sr) in loaded.items()]
 
     def speech(self, sr: int) -> dict[str, list[FloatArray]]:
         """Sentences by sex, from `male` and `female` folders or from the LibriSpeech sample."""

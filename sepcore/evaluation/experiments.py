@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from sepcore.arrays import FilePath
 from sepcore.checks import check_choice, check_seed
-from sepcore.evaluation import durrieu, emiya, ozerov, potamitis
+from sepcore.evaluation import ablation, durrieu, emiya, ozerov, potamitis
 from sepcore.evaluation.corpora import Corpora, describe
 from sepcore.evaluation.report import Report
 from sepcore.evaluation.runner import evaluate
@@ -116,12 +116,22 @@ def _comparison(corpora: Corpora, seed: int) -> _Outcome:
     return describe(corpora.groups), jobs
 
 
+def _hybrid(corpora: Corpora, seed: int) -> _Outcome:
+    jobs: dict[str, Callable[[], Table]] = {
+        "ablation": partial(ablation.ablation_table, corpora.groups, seed=seed)
+    }
+    if pieces := corpora.instrumentals():
+        jobs["instrumental pieces"] = partial(ablation.false_voice_table, pieces, seed=seed)
+    return describe(corpora.groups), jobs
+
+
 _PLANS = {
     "ozerov-2005": _ozerov_2005,
     "ozerov-2007": _ozerov_2007,
     "potamitis": _potamitis,
     "emiya": _emiya,
     "durrieu": _durrieu,
+    "hybrid": _hybrid,
     "comparison": _comparison,
 }
 EXPERIMENTS = tuple(_PLANS)

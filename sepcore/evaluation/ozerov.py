@@ -129,14 +129,23 @@ def detection_table(songs: Sequence[Song]) -> Table:
 def size_tables(songs: Sequence[Song], *, seed: int = 0) -> tuple[Table, Table]:
     """Figures 6 and 7 of the 2007 paper: NSDR against Q, as a mean and song by song."""
     kinds = ("general", "adapted, automatic", "adapted, true segments")
-    scores = np.array([
+    scores = np.array(
         [
-            _sweep(song, "gmm", "n_states", SIZES, seed=seed),
-            _sweep(song, "gmm-adapted", "n_states", SIZES, seed=seed),
-            _sweep(song, "gmm-adapted", "n_states", SIZES, seed=seed, vocal_segments=song.true_segments()),
+            [
+                _sweep(song, "gmm", "n_states", SIZES, seed=seed),
+                _sweep(song, "gmm-adapted", "n_states", SIZES, seed=seed),
+                _sweep(
+                    song,
+                    "gmm-adapted",
+                    "n_states",
+                    SIZES,
+                    seed=seed,
+                    vocal_segments=song.true_segments(),
+                ),
+            ]
+            for song in songs
         ]
-        for song in songs
-    ])
+    )
     columns = [f"Q = {size}" for size in SIZES]
     means = [[kind, *row] for kind, row in zip(kinds, scores.mean(axis=0), strict=True)]
     each = [

@@ -4,7 +4,6 @@ import csv
 import io
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields
-
 from typing import Any
 
 import numpy as np
@@ -110,7 +109,8 @@ def read_results(path: FilePath) -> Results:
             if int(record["version"]) > VERSION:
                 raise ValueError("a newer release wrote it; upgrade sepcore")
             texts: dict[str, Any] = {name: record[name].removeprefix("'") for name in _COLUMNS}
-            rows.append(Score(**texts | {name: float(record[name]) for name in MEASURES}))
+            texts.update({name: float(record[name]) for name in MEASURES})
+            rows.append(Score(**texts))
         if set(reader.fieldnames or ()) != {*_COLUMNS, "version"}:
             raise KeyError
     except (AttributeError, KeyError, TypeError, csv.Error):

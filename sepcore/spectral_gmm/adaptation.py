@@ -8,7 +8,7 @@ import numpy as np
 
 from sepcore.analysis import POWER_FLOOR
 from sepcore.arrays import FloatArray
-from sepcore.checks import MAX_ITERATIONS, check_names, check_integer, check_number, check_power
+from sepcore.checks import MAX_ITERATIONS, check_integer, check_names, check_number, check_power
 from sepcore.probability import Fit, log_weights
 from sepcore.progress import SILENT, Progress
 from sepcore.spectral_gmm.model import SpectralGMM

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sepcore.arrays import FloatArray
+from sepcore.audio import resample
 from sepcore.data import Song
 from sepcore.evaluation import nsdr
 from sepcore.source_filter import hum
@@ -101,3 +102,10 @@ def lead_instrument(song: Song) -> FloatArray:
     hz = 330 * 2 ** ((notes + 0.3 * np.sin(2 * np.pi * 5 * times)) / 12)
     reed = np.tanh(3 * hum((times, hz), song.sr, length))
     return np.broadcast_to(2 * song.stems()[0].std() * reed / reed.std(), song.mixture.shape)
+
+
+def second_voice(song: Song) -> FloatArray:
+    """The singer again, played faster and so a fourth higher, as a rival."""
+    voice = song.stems()[0]
+    higher = resample(voice, 4 * song.sr, 3 * song.sr)
+    return np.concatenate([higher, higher], axis=-1)[..., : voice.shape[-1]]

@@ -105,11 +105,12 @@ def _system_view(song: Song, settings: Settings, progress: ProgressCallback) -> 
     if options.pop("melody"):
         options["melody"] = Code("melody_chapter.reference_melody(song)", reference_melody(song))
     done = run(song, "source-filter", progress, **options)
-    return done.view(_system_figure(done.result))
+    return done.view(mask_and_melody(done.result))
 
 
 @picture
-def _system_figure(result: Separation) -> Figure:
+def mask_and_melody(result: Separation) -> Figure:
+    """The mask of a separation, under its melody."""
     figure, (ax,) = panels(height=2.6)
     shown = result.frequencies <= 3000
     title = "Mask: orange goes to the voice, blue to the music; the black line is the melody"

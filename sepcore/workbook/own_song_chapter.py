@@ -18,6 +18,7 @@ from sepcore.progress import ProgressCallback
 from sepcore.separation import DEFAULT_METHOD, METHODS, method_options
 from sepcore.workbook.controls import Control
 from sepcore.workbook.explorer import Explorer, Settings
+from sepcore.workbook.hybrid_chapter import switched_off
 from sepcore.workbook.markup import error_html, plain
 from sepcore.workbook.method_controls import METHOD_CONTROLS
 from sepcore.workbook.player import Player
@@ -169,7 +170,7 @@ class OwnSong:
 
     def _separate(self, song: Song, progress: ProgressCallback, *, remember: bool) -> Run:
         method = self.method.value
-        options, takes = self._explorers[method].settings, method_options(method)
+        options, takes = switched_off(self._explorers[method].settings), method_options(method)
         if "vocal_segments" in takes and song.segments is not None:
             options["vocal_segments"] = Code("song.segments", song.segments)
         if "melody" in takes and song.melody is not None:

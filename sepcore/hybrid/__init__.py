@@ -1,0 +1,30 @@
+"""Our own method, built from the papers' parts. It is not a published one."""
+
+from sepcore.hybrid.methods import INGREDIENTS
+from sepcore.hybrid.remixing import Singer
+from sepcore.hybrid.tracking import (
+    best_pitches,
+    decide_voicing,
+    in_context,
+    pitch_odds,
+    voicing_features,
+)
+from sepcore.hybrid.training import HybridModels, hybrid_models, train_hybrid
+from sepcore.hybrid.views import F0S, SAMPLE_RATE, TRANSFORM, song_views
+
+__all__ = [
+    "F0S",
+    "INGREDIENTS",
+    "SAMPLE_RATE",
+    "TRANSFORM",
+    "HybridModels",
+    "Singer",
+    "best_pitches",
+    "decide_voicing",
+    "hybrid_models",
+    "in_context",
+    "pitch_odds",
+    "song_views",
+    "train_hybrid",
+    "voicing_features",
+]

@@ -1,0 +1,113 @@
+"""The method `hybrid`: ours, not a published one."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from sepcore import source_filter as sf
+from sepcore.analysis import Analysis, analyse_mixture
+from sepcore.arrays import FilePath, FloatArray, IntArray
+from sepcore.audio.melody import Melody, melody_at
+from sepcore.audio.segments import Segments, check_segments, frames_to_segments, segments_to_frames
+from sepcore.checks import check_names
+from sepcore.hybrid import fusion, tracking
+from sepcore.hybrid.training import HybridModels, hybrid_models
+from sepcore.hybrid.views import F0S, SAMPLE_RATE, TRANSFORM, song_views
+from sepcore.mixture import Mixture, Separation, stage
+from sepcore.model_file import resolve_model
+from sepcore.progress import Progress
+from sepcore.source_filter.methods import check_melody_fits
+
+INGREDIENTS = ("trained_pitch", "centre", "voicing", "context", "fusion")
+_CERTAIN = 5.0  # log odds for what the user has told us
+
+
+def hybrid(
+    mixture: Mixture,
+    seed: int,
+    progress: Progress,
+    *,
+    melody: Melody | None = None,
+    vocal_segments: Segments | None = None,
+    without: Collection[str] = (),
+    models: HybridModels | FilePath | None = None,
+) -> Separation:
+    """A trained melody tracker, the source/filter model, and a trained correction of its mask.
+
+    `without` names any of `INGREDIENTS` to leave out, to hear what each is worth.
+    """
+    without = check_names("without", without, INGREDIENTS)
+    networks = hybrid_models() if models is None else resolve_model(models, HybridModels)
+    heard = _analysis(mixture)
+    allowed = heard.sounding
+    if vocal_segments is not None:
+        marked = segments_to_frames(check_segments(vocal_segments, mixture.duration), heard.times)
+        allowed = allowed & marked
+
+    if melody is None:
+        tracker = tuple(name for name in without if name != "fusion")
+        hz, voicing = _track(mixture, networks, tracker, seed, progress.part(0, 0.3, "melody"))
+    else:
+        hz = melody_at(check_melody_fits(melody, mixture.duration), heard.times)
+        voicing = np.where(hz > 0, _CERTAIN, -_CERTAIN)
+    hz, voicing = hz * allowed, np.where(allowed, voicing, -_CERTAIN)
+
+    sizes = fusion.PRESET if melody is None else fusion.PRESET.covering(hz)
+    song = fusion.spectrogram(heard.samples, sizes)
+    fit = _fit(mixture, song, hz, seed, progress.part(0.3, 0.7, "source/filter"))
+    if "fusion" in without:
+        masks = sf.wiener_masks(fit)
+    else:
+        evidence = fusion.Evidence(song, fit, hz, voicing)
+        masks = fusion.fused_masks(evidence, networks.fusion, progress.part(0.7, 1, "fusion"))
+    masks = song.to_bins(masks * allowed)
+    inside = (heard.times >= 0) & (heard.times <= mixture.duration)
+    return heard.separation(
+        mixture,
+        masks if mixture.original.ndim == 2 else masks[0],
+        melody=(heard.times[inside], hz[inside]),
+        segments=frames_to_segments(hz > 0, heard.times, mixture.duration),
+        models={"source-filter": fit},
+    )
+
+
+def _analysis(mixture: Mixture) -> Analysis:
+    return analyse_mixture(mixture, SAMPLE_RATE, TRANSFORM)
+
+
+@stage
+def _track(
+    mixture: Mixture,
+    networks: HybridModels,
+    without: tuple[str, ...],
+    seed: int,
+    progress: Progress,
+) -> tuple[FloatArray, FloatArray]:
+    """The pitch of each frame, 0 in silence, and the log odds that the voice sings there."""
+    frames = song_views(_analysis(mixture).samples, favour_centre="centre" not in without)
+    progress(0.2)
+    odds = tracking.pitch_odds(frames, networks.pitch)
+    if "trained_pitch" in without:
+        path = _salient_path(mixture, seed, progress.part(0.5, 1))
+    else:
+        path = tracking.best_pitches(odds)
+    if "voicing" in without:
+        return F0S[path], np.full(len(path), _CERTAIN)
+    voicing = networks.voicing(tracking.voicing_features(frames, odds, path, networks.pitch))
+    if "context" not in without:
+        voicing = tracking.in_context(voicing)
+    return F0S[path] * tracking.decide_voicing(voicing), voicing
+
+
+def _salient_path(mixture: Mixture, seed: int, progress: Progress) -> IntArray:
+    """The path that the source/filter method would take, on the tracker's pitches."""
+    song = fusion.spectrogram(_analysis(mixture).samples, sf.PRESETS["default"])
+    hz = sf.track_melody(song, sf.first_round(song, seed=seed, progress=progress).model)
+    return np.searchsorted(F0S, hz / 1.007)
+
+
+@stage
+def _fit(
+    mixture: Mixture, song: sf.Spectrogram, hz: FloatArray, seed: int, progress: Progress
+) -> sf.Factors:
+    return fusion.fit_voice(song, hz, seed=seed, progress=progress)
