@@ -1,4 +1,4 @@
-"""Time and peak memory of `sepcore separate` on long stereo songs, and of each notebook on one CPU.
+"""CPU time on one thread, and peak memory: each notebook, and the command on long stereo songs.
 
 Linux only. The 40-minute rows need about 6 GB.
 """
@@ -7,7 +7,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import soundfile
@@ -17,8 +16,7 @@ import sepcore
 from sepcore.separation import BLIND_METHODS
 
 RUN_NOTEBOOK = """
-import json, os, sys
-os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+import json, sys
 from IPython.core.interactiveshell import InteractiveShell
 shell = InteractiveShell.instance()
 for cell in json.load(open(sys.argv[1]))["cells"]:
@@ -28,17 +26,15 @@ for cell in json.load(open(sys.argv[1]))["cells"]:
 
 
 def measure(name, *arguments):
-    start = time.perf_counter()
     process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, cwd=folder)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, name
-    print(
-        f"{name}: {time.perf_counter() - start:.0f} s, {usage.ru_maxrss * 1024 / 1e9:.2f} GB",
-        flush=True,
-    )
+    seconds, gigabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9
+    print(f"{name}: {seconds:.0f} s, {gigabytes:.2f} GB", flush=True)
 
 
 os.environ.update(SEPCORE_DATA=str(DATA.resolve() / "downloads"), SEPCORE_OFFLINE="1")
+os.environ["OMP_NUM_THREADS"] = "1"
 y, sr = sepcore.load(DATA / "downloads" / "music" / "lets-go-fishin.ogg")
 with tempfile.TemporaryDirectory() as folder:
     for notebook in sorted((Path(__file__).resolve().parents[1] / "notebooks").glob("*.ipynb")):

@@ -14,7 +14,7 @@ CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob("0[1-79]*.ipyn
 # By chapter and panel: τ, ψ and Q; r; K.
 HEADLINE_MOVES = {
     ("03", 1): {"tau": "ArrowRight", "psi": "ArrowRight", "n_states": "ArrowLeft"},
-    ("04", 1): {"delta_penalty": "Home"},
+    ("04", 1): {"delta_penalty": "End"},
     ("05", 0): {"n_states": "ArrowLeft"},
 }
 

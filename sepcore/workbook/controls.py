@@ -59,7 +59,7 @@ def format_value(value: Any) -> str:
     """A setting as a reader would write it."""
     if isinstance(value, bool):
         return "on" if value else "off"
-    return "∞" if value is None or value == math.inf else f"{value:g}".replace("-", "−")
+    return "∞" if value == math.inf else f"{value:g}".replace("-", "−")
 
 
 def steps(first: float, last: float, step: float) -> list[float]:

@@ -18,7 +18,7 @@ from sepcore.workbook.drawing import MIXTURE, MUSIC, VOICE, label, panels, pictu
 from sepcore.workbook.explorer import Explorer, Settings
 from sepcore.workbook.view import View, run, training_split
 
-_PENALTIES = (1, 2, 3, 5, 7, 15, 30, 100, 1000, None)
+_PENALTIES = (1, 2, 3, 5, 7, 15, 30, 100, 1000, np.inf)
 PENALTY = Control("delta_penalty", "r", "penalty (∞: static only)", 7, _PENALTIES, "7")
 POWER_STATES = Control("n_states", "Q", "states in each model", 16, (1, 2, 4, 8, 16, 32), "16")
 _OPINIONS = (
@@ -75,7 +75,7 @@ def _pulls_view(_: None, settings: Settings, progress: ProgressCallback) -> View
     one, still = np.ones(1), np.zeros((1, 1))
     voice = power_gmm.PowerGMM(one, still + 2, variances[0], still, variances[1])
     music = power_gmm.PowerGMM(one, still + 6, variances[2], still, variances[3])
-    r = settings["delta_penalty"] or np.inf
+    r = settings["delta_penalty"]
     found = power_gmm.pulls(10 * one, (8 * one, 3.5 * one), voice, music, delta_penalty=r)
     scores = {"Estimate": (found.estimate[0], ""), "Error variance": (found.error_variance[0], "")}
     return View(_pulls_figure(found), scores=scores)
