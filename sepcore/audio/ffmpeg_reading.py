@@ -12,6 +12,8 @@ from sepcore.checks import check_size
 from sepcore.errors import SepcoreError
 
 _SPARE_PACKETS = 3  # tags and padding at an MP3's ends look like broken packets
+# Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told not to.
+_LENIENT_TAGS: Any = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 def decode(file: Any, index: int) -> tuple[FloatArray, int]:
@@ -20,7 +22,7 @@ def decode(file: Any, index: int) -> tuple[FloatArray, int]:
     # With no protocol allowed, a playlist cannot make FFmpeg open another file or an address.
     options = {"protocol_whitelist": "none"}
     try:
-        container: Any = av.open(file, "r", options=options, metadata_errors="ignore")
+        container: Any = av.open(file, "r", options=options, **_LENIENT_TAGS)
     except (av.FFmpegError, OSError) as error:
         raise SepcoreError("it is not an audio file, or is truncated or damaged") from error
     with container:
