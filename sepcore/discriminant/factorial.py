@@ -13,8 +13,9 @@ from sepcore.spectral_gmm.training import train_gmm
 def train_sources(
     powers: Sequence[FloatArray], n_states: int, *, seed: int = 0
 ) -> list[SpectralGMM]:
-    """Algorithm 1, for any number of sources."""
-    return [train_gmm(power, n_states, seed=seed).model for power in powers]
+    """Algorithm 1, for any number of sources. Channels, if there are any, are averaged."""
+    mono = (power.mean(axis=0) if power.ndim == 3 else power for power in powers)
+    return [train_gmm(power, n_states, seed=seed).model for power in mono]
 
 
 def wiener_filters(models: Sequence[SpectralGMM]) -> FloatArray:
