@@ -1,0 +1,1 @@
+"""For each experiment, which tables `reproduce` makes, and from which recordings."""
