@@ -16,7 +16,12 @@ from sepcore.data.downloads import using_cache
 from sepcore.data.folders import audio_files
 from sepcore.errors import SepcoreError
 
-_GROUPS = {"whole songs": "long-songs", "produced excerpts": "songs", "MIR-1K": "mir-1k/dev"}
+_GROUPS = {
+    "whole songs": "long-songs",
+    "produced excerpts": "songs",
+    "MIR-1K": "mir-1k/dev",
+    "produced/dev": "produced/dev",
+}
 _INSTRUMENTALS = ("vibe-ace", "sugar-plum-fairy", "hungarian-dance")
 _FEMALE_SPEAKERS = {"367", "533", "1998", "3080", "3331"}  # of the ten in downloads/librispeech
 

@@ -13,9 +13,12 @@ from sepcore.evaluation.papers.plans.plan import Plan
 
 def plan(corpora: Corpora, seed: int) -> Plan:
     """The recordings and the tables."""
+    # Each song is separated once for each ingredient, which makes the largest set too slow.
+    groups = {name: songs for name, songs in corpora.groups.items() if name != "produced/dev"}
+    groups = groups or corpora.groups
     jobs: dict[str, Callable[[], Table]] = {
-        "ablation": partial(ablation.ablation_table, corpora.groups, seed=seed)
+        "ablation": partial(ablation.ablation_table, groups, seed=seed)
     }
     if pieces := corpora.instrumentals():
         jobs["instrumental pieces"] = partial(ablation.false_voice_table, pieces, seed=seed)
-    return describe(corpora.groups), jobs
+    return describe(groups), jobs
