@@ -23,17 +23,26 @@ docs: .venv/.workbook
 # Rebuilds the shipped models. docs/models.md says what the folders hold.
 DATA ?= ../shared/data
 MUSIC ?= /usr/share/games/fretsonfire/data/songs
-CREDIT := Trained on MIR-1K (Chao-Ling Hsu and Jyh-Shing Roger Jang), DSD100 excerpts, \
-NIT-SONG070 (Nagoya Institute of Technology) and the Frets on Fire songs of Sectoid and Muldjord.
 HOLD_MUSIC ?= /usr/share/asterisk/moh
-HOLD_CREDIT := Also on hold music by Macroform, Manolo Camp and Reno Project.
-models: hybrid-models
-	$(BIN)/sepcore train --mir-1k $(DATA)/mir-1k/train --vocals $(DATA)/singing \
-		--accompaniment $(MUSIC) --credit "$(CREDIT)" -o sepcore/data/models/spectral_gmm.npz
+GENERAL_CREDIT := Trained on MIR-1K (Chao-Ling Hsu and Jyh-Shing Roger Jang); excerpts of MUSDB18, \
+ccMixter, the MT5 multitracks and Everything is Free (Software-Entwicklungskit); singing from \
+NIT-SONG070 (Nagoya Institute of Technology), GTSinger, iKala, M4Singer, NUS-48E, NHSS, OpenSinger, \
+PopBuTFy and VocalSet; sounds from MedleyDB, sms-tools and trackswitch.js; and the Frets on Fire \
+songs of Sectoid and Muldjord. Some of this audio is for research only, or states no terms.
+HYBRID_CREDIT := Trained on MIR-1K (Chao-Ling Hsu and Jyh-Shing Roger Jang); singing from \
+NIT-SONG070 (Nagoya Institute of Technology), GTSinger, iKala, M4Singer, NUS-48E, NHSS, OpenSinger, \
+PopBuTFy, VocalSet and sms-tools; the Frets on Fire songs of Sectoid and Muldjord; and hold music \
+by Macroform, Manolo Camp and Reno Project. Some of this audio is for research only, or states no terms.
+models: .venv/.workbook
+	OMP_NUM_THREADS=1 $(BIN)/sepcore train --mir-1k $(DATA)/mir-1k/train \
+		--vocals "$(DATA)/produced/train/*/vocals.*" $(DATA)/singing \
+		--accompaniment "$(DATA)/produced/train/*/accompaniment.*" $(MUSIC) $(DATA)/instrumental \
+		--credit "$(GENERAL_CREDIT)" -o sepcore/data/models/spectral_gmm.npz
 
+# This makes a new model, not the shipped one, whose DSD100 voices are not in the data folder.
 hybrid-models: .venv/.workbook
 	$(BIN)/sepcore train --method hybrid --mir-1k $(DATA)/mir-1k/train --vocals $(DATA)/singing \
-		--accompaniment $(MUSIC) $(HOLD_MUSIC) --credit "$(CREDIT) $(HOLD_CREDIT)" \
+		--accompaniment $(MUSIC) $(HOLD_MUSIC) --credit "$(HYBRID_CREDIT)" \
 		-o sepcore/data/models/hybrid.npz
 
 # Reruns the experiments whose tables ship with the package.

@@ -255,9 +255,11 @@ def _remixes(
     Features are normalised over a song, so the segmenter must learn from whole songs that have
     instrumental passages. Karaoke clips alone have almost none.
     """
+    # Voices are drawn by length, or a folder of short phrases would outweigh the songs.
+    lengths = np.array([len(voice) for voice in voices])
     for index in range(min(_MOST_REMIXES, _REMIXES_PER_RECORDING * max(len(voices), len(musics)))):
         music = musics[index % len(musics)]
-        voice = np.resize(voices[rng.integers(len(voices))], len(music))
+        voice = np.resize(voices[rng.choice(len(voices), p=lengths / lengths.sum())], len(music))
         voice[: int(max(rng.uniform(*_REST_SHARES), 0) * len(voice))] = 0
         voice = np.roll(voice, rng.integers(len(voice)))
         voice = voice * 10 ** (rng.uniform(*_VOICE_LEVELS_DB) / 20)
