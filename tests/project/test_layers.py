@@ -12,7 +12,8 @@ from sepcore.aliases import MOVED
 # From the top down. A module belongs to the longest name that its path starts with.
 LAYERS = """
     __main__ warm_up cli
-    workbook.chapters workbook.__init__ workbook.widgets workbook.songs workbook.memory workbook
+    workbook.released workbook.chapters workbook.homework
+    workbook.__init__ workbook.widgets workbook.songs workbook.memory workbook
     evaluation.__init__ evaluation.papers evaluation evaluation.measures
     __init__ long_files separation
     hybrid source_filter discriminant power_gmm spectral_gmm

@@ -1,56 +1,18 @@
-"""Figures and panels of notebook 01."""
+"""The panel of notebook 01."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
-from matplotlib.figure import Figure
 
 from sepcore.audio import STFT, to_mono
-from sepcore.base.arrays import FloatArray
 from sepcore.base.progress import ProgressCallback
 from sepcore.data import Song
 from sepcore.evaluation import nsdr, oracle_mask
 from sepcore.evaluation.oracles import KINDS
 from sepcore.workbook import plots
-from sepcore.workbook.drawing import label, panels, picture
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer, Settings
 from sepcore.workbook.widgets.view import View
-
-
-@picture
-def sparsity(powers: Mapping[str, FloatArray]) -> Figure:
-    """How much of each signal's energy its strongest values hold.
-
-    Parameters
-    ----------
-    powers : mapping of arrays
-        Squared samples or power spectrograms, by their names in the legend.
-
-    Returns
-    -------
-    Picture
-        Shown when it ends a cell.
-    """
-    figure, (ax,) = panels()
-    shares = np.geomspace(1e-4, 1, 200)
-    held = {}
-    for name, power in powers.items():
-        energy = np.cumsum(np.sort(power, axis=None)[::-1], dtype=float)
-        held[name] = 100 * energy[(shares * (len(energy) - 1)).astype(int)] / energy[-1]
-    plots.draw_curves(ax, 100 * shares, held)
-    ax.set_xscale("log")
-    ax.xaxis.set_major_formatter("{x:g}")
-    label(
-        ax,
-        "Few bins hold most of the energy",
-        "strongest values kept (%)",
-        "energy held (%)",
-        legend=True,
-    )
-    return figure
 
 
 def explore_oracles(song: Song) -> Explorer:
@@ -68,7 +30,7 @@ def explore_oracles(song: Song) -> Explorer:
     """
     controls = [
         Control("window", "N", "window (ms)", 93, (3, 6, 12, 23, 46, 93, 186, 372, 743), "93"),
-        Control("kind", "M", "oracle mask", "wiener", {kind: kind for kind in KINDS}),
+        Control("kind", "G", "oracle mask", "wiener", {kind: kind for kind in KINDS}),
     ]
     return Explorer(_oracle_view, controls, song)
 

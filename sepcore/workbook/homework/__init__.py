@@ -1,0 +1,1 @@
+"""Exercises that check themselves, and notebooks as they are handed out and returned."""
