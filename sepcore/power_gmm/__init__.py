@@ -19,6 +19,7 @@ from sepcore.power_gmm.model import (
     train_models,
     train_power_gmm,
 )
+from sepcore.power_gmm.oracle import true_previous_estimate
 
 __all__ = [
     "SAMPLE_RATE",
@@ -36,4 +37,5 @@ __all__ = [
     "static_estimate",
     "train_models",
     "train_power_gmm",
+    "true_previous_estimate",
 ]

@@ -145,27 +145,28 @@ def recursive_estimate(
     from sepcore.power_gmm.kernel import recurse
 
     power = _check(power, first, second)
+    terms = recursion_terms(first, second, delta_penalty)
+    estimate = np.empty(power.shape[::-1], power.dtype)
+    estimate[0] = static_estimate(power[:, :1], first, second)[:, 0].clip(0, power[:, 0])
+    recurse(np.ascontiguousarray(power.T), *terms, estimate)
+    return estimate.T
+
+
+def recursion_terms(
+    first: PowerGMM, second: PowerGMM, delta_penalty: float
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """The four arguments of `kernel.recurse` that are the same for any audio."""
     priors = [conditioned_prior(model, np.zeros(1), delta_penalty) for model in (first, second)]
     # Only the means depend on the previous frame, so the variances are combined once.
     precisions = 1 / (priors[0][1][:, None] + priors[1][1]).astype(float)
     constants = (
         log_weights(np.outer(first.weights, second.weights)) + np.log(precisions).sum(axis=2) / 2
     )
-    estimate = np.empty(power.shape[::-1], power.dtype)
-    estimate[0] = static_estimate(power[:, :1], first, second)[:, 0].clip(0, power[:, 0])
     of_first, of_second = (
         np.array([means, _prediction_weight(model, delta_penalty), variances], float)
         for model, (means, variances) in zip((first, second), priors, strict=True)
     )
-    recurse(
-        np.ascontiguousarray(power.T),
-        of_first,
-        of_second,
-        np.ascontiguousarray(precisions),
-        constants,
-        estimate,
-    )
-    return estimate.T
+    return of_first, of_second, np.ascontiguousarray(precisions), constants
 
 
 def power_mask(estimate: FloatArray, power: FloatArray) -> FloatArray:

@@ -6,7 +6,7 @@ from literal import potamitis
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
-from sepcore import power_gmm
+from sepcore import SepcoreError, power_gmm
 from sepcore.evaluation import sdr, segmental_sdr
 
 seeds, sizes = st.integers(0, 2**31), st.integers(1, 3)
@@ -30,6 +30,21 @@ def test_both_estimators_match_the_equations(seed, n_first, n_second, r):
     assert_allclose(power_gmm.static_estimate(power, first, second).T, static, atol=1e-10)
     recursive = potamitis.equation_12(power, first, second, r)
     assert_allclose(power_gmm.recursive_estimate(power, first, second, r), recursive, atol=1e-10)
+
+
+@given(seeds, sizes, sizes, st.floats(1, 100))
+def test_the_estimate_from_the_true_previous_frame_matches_the_equations(seed, n_1, n_2, r):
+    power, first, second = case(seed, n_1, n_2)
+    sources = np.random.default_rng(seed + 1).uniform(0, 4, (2, *power.shape))
+    expected = potamitis.equation_12_given_the_truth(power, *sources, first, second, r)
+    found = power_gmm.true_previous_estimate(power, sources, first, second, r)
+    assert_allclose(found, expected, atol=1e-10)
+
+
+def test_the_true_sources_must_have_the_mixtures_shape():
+    power, first, second = case()
+    with pytest.raises(SepcoreError, match="mixture's shape"):
+        power_gmm.true_previous_estimate(power, (power, power[:, 1:]), first, second)
 
 
 def test_conditioned_priors_match_equation_10():

@@ -32,3 +32,12 @@ def equation_12(power, first, second, r):
         priors = equation_10(first, s1, r), equation_10(second, s2, r)
         estimates.append(s1)
     return np.transpose(estimates)
+
+
+def equation_12_given_the_truth(power, s1, s2, first, second, r):
+    """The priors of each frame but the first are conditioned on the true sources."""
+    priors, estimates = (static(first), static(second)), []
+    for t, x in enumerate(power.T):
+        estimates.append(equation_9(x, *priors).clip(0, x))
+        priors = equation_10(first, s1[:, t], r), equation_10(second, s2[:, t], r)
+    return np.transpose(estimates)
