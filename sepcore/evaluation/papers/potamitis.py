@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
@@ -22,7 +22,8 @@ MEASURES = ("speech SDR", "speech SegSDR", "music SDR", "music SegSDR")
 MUSIC_TRAINING_SECONDS = 60  # s at the end of each piece that its model learns from (section 4)
 LONGEST_SENTENCE_SECONDS = 40  # s: chosen, so that any sentence fits into the rest of a piece
 _FOLDS = 4  # parts of the sentences, each tested on a model of the others (section 4)
-# Tables 1a and 1b, in dB: SDR and SegSDR with male speech, then with female.
+_SEXES = ("male", "female")
+# Tables 1a and 1b, in dB: SDR and SegSDR with each of `_SEXES` in turn.
 _PAPER = {
     "speech": {
         "spectral": (9.25, 2.83, 8.89, 2.74),
@@ -109,22 +110,26 @@ def system_scores(
     scores : (systems, measures)
         In dB, in the order of `system_names` and `MEASURES`.
     """
-    mixture = stems[0] + stems[1]
-    power = power_gmm.analyse(mixture, power_gmm.SAMPLE_RATE).power
+    power = power_gmm.analyse(stems[0] + stems[1], power_gmm.SAMPLE_RATE).power
     wiener = spectral_gmm.wiener_mask(power, voice.spectral, music.spectral)
     estimates = [power_gmm.static_estimate(power, voice.power, music.power)]
     estimates += [
         power_gmm.recursive_estimate(power, voice.power, music.power, r) for r in penalties
     ]
-    masks = [np.stack([wiener, 1 - wiener])]
-    masks += [power_gmm.power_mask(np.stack([s, power - s]), power) for s in estimates]
-    scores = [
-        measure(found, true)
-        for pair in masks
-        for found, true in zip(power_gmm.TRANSFORM.apply_mask(mixture, pair), stems, strict=True)
-        for measure in (sdr, segmental_sdr)
-    ]
-    return np.reshape(scores, (len(masks), len(MEASURES)))
+    masks = [np.stack([wiener, 1 - wiener]), *(both_masks(each, power) for each in estimates)]
+    return np.array([mask_scores(stems, pair) for pair in masks])
+
+
+def both_masks(estimate: FloatArray, power: FloatArray) -> FloatArray:
+    """The masks that give the speech its estimated power, and the music the rest."""
+    return power_gmm.power_mask(np.stack([estimate, power - estimate]), power)
+
+
+def mask_scores(stems: Sequence[FloatArray], masks: FloatArray) -> FloatArray:
+    """The `MEASURES` of a mask for each of two stems, on their sum."""
+    found = power_gmm.TRANSFORM.apply_mask(stems[0] + stems[1], masks)
+    pairs = zip(found, stems, strict=True)
+    return np.array([measure(*pair) for pair in pairs for measure in (sdr, segmental_sdr)])
 
 
 def delta_table(
@@ -132,7 +137,9 @@ def delta_table(
 ) -> Table:
     """The comparison of Potamitis and Ozerov, Tables 1a and 1b, on one song (notebook 04).
 
-    It sets the spectral GMM against the GMM of static power, and against that with deltas.
+    It sets the spectral GMM against the GMM of static power, and against that with deltas. As in
+    the paper, it scores at 11,025 Hz. The speech of `separate` scores the same once it is resampled
+    to that rate; at a higher one its SegSDR differs, since some short segments are mostly treble.
 
     Parameters
     ----------
@@ -162,6 +169,51 @@ def delta_table(
     )
 
 
+@dataclass(frozen=True)
+class HeldOut:
+    """A sentence and an equally loud stretch of one piece, with models that heard neither."""
+
+    sex: str
+    piece: int
+    stems: list[FloatArray]
+    voice: SourceModels
+    music: SourceModels
+
+
+def mixtures(
+    speech: Mapping[str, Sequence[FloatArray]],
+    pieces: Sequence[FloatArray],
+    seed: int,
+    pieces_per_sentence: int,
+) -> Iterator[HeldOut]:
+    """The mixtures of `cross_validate`, with the sentences taking turns at the pieces.
+
+    A sentence gets more pieces than asked if a piece would otherwise not meet each sex.
+    """
+    _check_recordings(speech, pieces)
+    sr, rng = power_gmm.SAMPLE_RATE, np.random.default_rng(seed)
+    n_training, longest = MUSIC_TRAINING_SECONDS * sr, LONGEST_SENTENCE_SECONDS * sr
+    music_models = [train_source(piece[-n_training:], sr, seed=seed) for piece in pieces]
+    for sex in in_the_papers_order(speech):
+        levelled = [_levelled(y[:longest], f"a {sex} sentence") for y in speech[sex]]
+        share = max(pieces_per_sentence, math.ceil(len(pieces) / len(levelled)))
+        for fold in range(_FOLDS):
+            others = [y for index, y in enumerate(levelled) if index % _FOLDS != fold]
+            voice = train_source(np.concatenate(others), sr, seed=seed)
+            for number, sentence in list(enumerate(levelled))[fold::_FOLDS]:
+                turn = {((number + seed) * share + step) % len(pieces) for step in range(share)}
+                for index in sorted(turn):
+                    start = rng.integers(len(pieces[index]) - n_training - len(sentence) + 1)
+                    stretch = pieces[index][start : start + len(sentence)]
+                    music = _levelled(stretch, f"a stretch of piece {index + 1}")
+                    yield HeldOut(sex, index, [sentence, music], voice, music_models[index])
+
+
+def in_the_papers_order(speech: Mapping[str, object]) -> list[str]:
+    """The keys: male, female, and then any other."""
+    return [sex for sex in _SEXES if sex in speech] + [sex for sex in speech if sex not in _SEXES]
+
+
 def cross_validate(
     speech: Mapping[str, Sequence[FloatArray]], pieces: Sequence[FloatArray], *, seed: int = 0
 ) -> tuple[Table, Table, Table]:
@@ -173,8 +225,8 @@ def cross_validate(
     Parameters
     ----------
     speech : dict of str to list of (samples,)
-        Four sentences or more under "male" and then under "female", at 11,025 Hz. Each is cut to
-        40 s.
+        Four sentences or more under "male", "female" or both, at 11,025 Hz. Each is cut to 40 s.
+        Any other key gets columns too, without the paper's figures.
     pieces : list of (samples,)
         Instrumental music at 11,025 Hz, each piece a minute longer than any sentence or more.
     seed : int
@@ -187,48 +239,75 @@ def cross_validate(
     sweep : Table
         The means over both sexes, with a row for each of `PENALTIES` as well.
     """
-    sr, rng = power_gmm.SAMPLE_RATE, np.random.default_rng(seed)
-    n_training, longest = MUSIC_TRAINING_SECONDS * sr, LONGEST_SENTENCE_SECONDS * sr
-    music_models = [train_source(piece[-n_training:], sr, seed=seed) for piece in pieces]
-    means = {}
-    for sex, sentences in speech.items():
-        if len(sentences) < _FOLDS:
-            raise SepcoreError(f"{_FOLDS} folds need as many {sex} sentences, not {len(sentences)}")
-        levelled, scores = [y[:longest] / y[:longest].std() for y in sentences], []
-        for fold in range(_FOLDS):
-            others = [y for index, y in enumerate(levelled) if index % _FOLDS != fold]
-            voice = train_source(np.concatenate(others), sr, seed=seed)
-            for sentence, index in product(levelled[fold::_FOLDS], range(len(pieces))):
-                start = rng.integers(len(pieces[index]) - n_training - len(sentence) + 1)
-                music = pieces[index][start : start + len(sentence)]
-                scores.append(
-                    system_scores(
-                        [sentence, music / music.std()], voice, music_models[index], PENALTIES
-                    )
-                )
-        means[sex] = np.mean(scores, axis=0)
-    names = system_names(PENALTIES)
+    scores: dict[str, list[FloatArray]] = {}
+    for mixed in mixtures(speech, pieces, seed, len(pieces)):
+        found = system_scores(mixed.stems, mixed.voice, mixed.music, PENALTIES)
+        scores.setdefault(mixed.sex, []).append(found)
+    means = {sex: np.mean(each, axis=0) for sex, each in scores.items()}
+    return mean_tables(means, system_names(PENALTIES))
 
-    def beside_the_paper(source: str, first: int) -> Table:
-        columns = [
-            f"{sex} {measure}{whose}"
-            for sex in means
-            for measure in ("SDR", "SegSDR")
-            for whose in (", paper", "")
-        ]
-        rows: list[list[Cell]] = []
-        for name, printed in _PAPER[source].items():
-            ours = [mean[names.index(name), first + n] for mean in means.values() for n in (0, 1)]
-            rows.append(
-                [name, *(value for pair in zip(printed, ours, strict=True) for value in pair)]
-            )
-        return Table(["system", *columns], rows, f"The {source}'s mean scores in dB.", decimals=2)
+
+def mean_tables(
+    means: Mapping[str, FloatArray], names: Sequence[str]
+) -> tuple[Table, Table, Table]:
+    """The tables of `cross_validate`, from each sex's mean scores, (systems, measures)."""
+
+    def beside_the_paper(source: str) -> Table:
+        columns: dict[str, list[Cell]] = {"system": list(_PAPER[source])}
+        for sex, mean in means.items():
+            for kind in ("SDR", "SegSDR"):
+                measure = f"{source} {kind}"
+                ours = dict(zip(names, mean[:, MEASURES.index(measure)], strict=True))
+                printed = [_printed(name, measure).get(sex) for name in _PAPER[source]]
+                columns[f"{sex} {kind}, paper"] = [*printed]
+                columns[f"{sex} {kind}"] = [ours[name] for name in _PAPER[source]]
+        rows = [list(row) for row in zip(*columns.values(), strict=True)]
+        return Table(list(columns), rows, f"The {source}'s mean scores in dB.", decimals=2)
 
     sweep = [
         [name, *row] for name, row in zip(names, np.mean(list(means.values()), axis=0), strict=True)
     ]
     return (
-        beside_the_paper("speech", 0),
-        beside_the_paper("music", 2),
+        beside_the_paper("speech"),
+        beside_the_paper("music"),
         Table(["system", *MEASURES], sweep, "Mean scores in dB, both sexes.", decimals=2),
     )
+
+
+def papers_difference(better: str, worse: str, measure: str) -> float | None:
+    """One system's lead in the paper, in dB and over both sexes, if it prints the two."""
+    ahead, behind = _printed(better, measure), _printed(worse, measure)
+    if not (ahead and behind):
+        return None
+    return float(np.mean([ahead[sex] - behind[sex] for sex in _SEXES]))
+
+
+def _printed(system: str, measure: str) -> dict[str, float]:
+    source, kind = measure.split()
+    row = _PAPER[source].get(system, ())
+    return dict(zip(_SEXES, row[("SDR", "SegSDR").index(kind) :: 2], strict=False))
+
+
+def _check_recordings(
+    speech: Mapping[str, Sequence[FloatArray]], pieces: Sequence[FloatArray]
+) -> None:
+    if not len(speech) or not len(pieces):
+        raise SepcoreError("this experiment needs both sentences and pieces of music")
+    for sex, sentences in speech.items():
+        if len(sentences) < _FOLDS:
+            raise SepcoreError(f"{_FOLDS} folds need as many {sex} sentences, not {len(sentences)}")
+    sr = power_gmm.SAMPLE_RATE
+    longest = max(len(y) for sentences in speech.values() for y in sentences)
+    needed = MUSIC_TRAINING_SECONDS * sr + min(longest, LONGEST_SENTENCE_SECONDS * sr)
+    for number, piece in enumerate(pieces, 1):
+        if len(piece) < needed:
+            raise SepcoreError(
+                f"piece {number} lasts {len(piece) / sr:.2f} s but needs {needed / sr:.2f} s: "
+                f"{MUSIC_TRAINING_SECONDS} s to learn from, and room for the longest sentence"
+            )
+
+
+def _levelled(y: FloatArray, name: str) -> FloatArray:
+    if not len(y) or not y.std():
+        raise SepcoreError(f"{name} is silent, so it cannot be mixed at a given ratio")
+    return np.asarray(y / y.std())

@@ -104,6 +104,45 @@ def test_the_tables_hold_each_sexs_mean_under_its_heading(trials, speech, pieces
     assert_allclose(cells, (means["male"] + means["female"]) / 2)
 
 
+def test_the_papers_figures_follow_the_sex_and_not_its_place(trials, speech, pieces):
+    backwards = dict(reversed(speech.items()))
+    assert potamitis.cross_validate(backwards, pieces) == potamitis.cross_validate(speech, pieces)
+    table, *_ = potamitis.cross_validate(
+        {"child": speech["male"], "female": speech["female"]}, pieces
+    )
+    assert table["r = 7", "female SDR, paper"] == 9.38
+    assert table["r = 7", "female SegSDR, paper"] == 2.58
+    assert table["r = 7", "child SDR, paper"] is None
+
+
+def test_recordings_that_cannot_be_mixed_are_refused_by_name(trials, speech, pieces):
+    just_enough = pieces[1][: 60 * RATE + 204]
+    potamitis.cross_validate(speech, [just_enough])
+    for sentences, music, cause in [
+        (speech, [pieces[0], just_enough[:-1]], "piece 2 lasts"),
+        (speech, [pieces[0][:RATE]], r"piece 1 lasts 1\.00 s but needs 60\.02 s"),
+        (speech, [], "both sentences and pieces"),
+        ({}, pieces, "both sentences and pieces"),
+        ({"male": speech["male"][:3]}, pieces, "as many male sentences"),
+        ({"male": [*speech["male"], np.zeros(9)]}, pieces, "male sentence is silent"),
+        (speech, [0 * pieces[0]], "piece 1 is silent"),
+    ]:
+        with pytest.raises(SepcoreError, match=cause):
+            potamitis.cross_validate(sentences, music)
+
+
+def test_the_table_scores_what_separate_gives_at_the_papers_rate(song):
+    training, test = song.excerpt(6, 9).stems(), song.excerpt(18, 19)
+    training, stems = [to_mono(y) for y in training], [to_mono(y) for y in test.stems()]
+    assert song.sr > RATE
+    test = from_stems("test", *stems, song.sr, training=training)
+    table = delta_table(test, n_states=2, penalties=[7])
+    result = sepcore.separate(test.mixture, song.sr, "power-gmm", train=training, n_states=2)
+    pair = [resample(y, song.sr, RATE) for y in (result.vocals, test.vocals)]
+    cells = [table["r = 7", measure] for measure in MEASURES[:2]]
+    assert_allclose(cells, [sdr(*pair), segmental_sdr(*pair)], atol=0.05)
+
+
 def test_pieces_are_whole_long_enough_and_as_many_as_asked(tmp_path):
     write(tmp_path / "a", song=BASS, guitar=tone(170, 3))  # one piece, as Frets on Fire keeps it
     write(tmp_path / "b", brief=tone(80, 1), stereo=np.stack([BASS, DRUMS]), surplus=BASS)
