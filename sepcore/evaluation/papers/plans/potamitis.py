@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache, partial
 
-from sepcore.evaluation.papers import potamitis
+from sepcore.evaluation.papers import potamitis, potamitis_trial
 from sepcore.evaluation.papers.corpora import Corpora
 from sepcore.evaluation.papers.plans.plan import Plan
 from sepcore.power_gmm import SAMPLE_RATE
@@ -18,8 +18,7 @@ def plan(corpora: Corpora, seed: int) -> Plan:
     """The recordings and the tables."""
     speech = corpora.speech(SAMPLE_RATE)
     pieces = corpora.pieces(SAMPLE_RATE, count=_N_PIECES, seconds=_PIECE_SECONDS)
-    tables = cache(partial(potamitis.cross_validate, speech, list(pieces.values()), seed=seed))
+    tables = cache(partial(potamitis_trial.trial_tables, speech, list(pieces.values()), seed=seed))
     counts = " and ".join(f"{len(sentences)} {sex}" for sex, sentences in speech.items())
-    titles = ("Table 1a", "Table 1b", "r")
-    jobs = {title: partial(lambda n: tables()[n], n) for n, title in enumerate(titles)}
-    return f"{counts} sentences, each at 0 dB over each of: {'; '.join(pieces)}.", dict(jobs)
+    jobs = {title: partial(lambda name: tables()[name], title) for title in potamitis_trial.TITLES}
+    return f"{counts} sentences, laid in turn over: {'; '.join(pieces)}.", dict(jobs)
