@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sepcore.aliases import moved_attribute
-from sepcore.evaluation.baselines import BASELINES, high_pass, repet_sim
+from sepcore.evaluation.baselines import BASELINES, high_pass, repet_sim, repet_sim_librosa, rpca
 from sepcore.evaluation.candidates import Method, grid
 from sepcore.evaluation.measures.bss import BssScores, bss_eval_images, bss_eval_sources
 from sepcore.evaluation.measures.detection import (
@@ -56,7 +56,9 @@ __all__ = [
     "read_report",
     "read_results",
     "repet_sim",
+    "repet_sim_librosa",
     "reproduce",
+    "rpca",
     "scored_frames",
     "sdr",
     "segmental_sdr",

@@ -10,7 +10,15 @@ from numpy.testing import assert_allclose
 import sepcore
 from sepcore.audio import resample
 from sepcore.data import from_stems
-from sepcore.evaluation import BASELINES, Method, Results, evaluate, high_pass, repet_sim, sdr
+from sepcore.evaluation import (
+    BASELINES,
+    Method,
+    Results,
+    evaluate,
+    high_pass,
+    repet_sim_librosa,
+    sdr,
+)
 from sepcore.evaluation.results import Score
 from sepcore.evaluation.silent_stems import silent_stems
 
@@ -120,7 +128,7 @@ def test_each_oracle_baseline_uses_its_own_mask(kind, share):
         assert_allclose(BASELINES[f"oracle-{kind}"](song), expected, atol=1e-6)
 
 
-def test_repet_sim_is_librosas_vocal_separation_example(rng):
+def test_repet_sim_librosa_is_the_gallerys_vocal_separation_example(rng):
     sr, hop, edge = 22_050, 512, 1536
     y = np.tile(rng.normal(0, 0.1, 20 * hop), 11)
     y[2 * sr : 3 * sr] += tone(440, 1, sr)
@@ -132,15 +140,15 @@ def test_repet_sim_is_librosas_vocal_separation_example(rng):
     repeating = np.minimum(abs(X), repeating)
     mask = librosa.util.softmask(abs(X) - repeating, 10 * repeating, power=2)
     expected = librosa.istft(mask * X, center=False)[edge:-edge]
-    assert_allclose(repet_sim(y, sr), expected, atol=1e-5)
+    assert_allclose(repet_sim_librosa(y, sr), expected, atol=1e-5)
 
 
-def test_repet_sim_finds_the_same_voice_at_any_rate(rng):
+def test_repet_sim_librosa_finds_the_same_voice_at_any_rate(rng):
     """The note is held for under two seconds, and the band repeats only after more than that."""
     y = np.tile(resample(rng.normal(0, 0.1, 20_000), 8000, 22_050), 4)
     y[22_050 : 2 * 22_050] += tone(440, 1, 22_050)
-    expected = resample(repet_sim(y, 22_050), 22_050, 44_100)
-    assert sdr(repet_sim(resample(y, 22_050, 44_100), 44_100), expected) > 30
+    expected = resample(repet_sim_librosa(y, 22_050), 22_050, 44_100)
+    assert sdr(repet_sim_librosa(resample(y, 22_050, 44_100), 44_100), expected) > 30
 
 
 def test_a_song_is_left_out_for_its_stems_and_not_for_its_scores(noise):

@@ -10,10 +10,12 @@ import numpy as np
 from sepcore.audio import STFT
 from sepcore.base.arrays import FloatArray
 from sepcore.data import Song
-from sepcore.evaluation.baselines.librosa_recipe import repet_sim
+from sepcore.evaluation.baselines.librosa_recipe import repet_sim_librosa
+from sepcore.evaluation.baselines.low_rank import rpca
+from sepcore.evaluation.baselines.repetition import repet_sim
 from sepcore.evaluation.oracles import KINDS, oracle_voice
 
-__all__ = ["BASELINES", "high_pass", "repet_sim"]
+__all__ = ["BASELINES", "high_pass", "repet_sim", "repet_sim_librosa", "rpca"]
 
 _WINDOW_SECONDS = 0.093  # s, for the high-pass and the oracles: the Ozerov papers' window
 _HOPS_PER_WINDOW = 4  # the usual overlap for a Hann window; chosen
@@ -64,5 +66,7 @@ BASELINES: dict[str, Callable[[Song], tuple[FloatArray, FloatArray]]] = {
     "mixture": lambda song: (song.mixture, song.mixture),
     "high-pass": lambda song: _with_rest(song, high_pass(song.mixture, song.sr)),
     "repet-sim": lambda song: _with_rest(song, repet_sim(song.mixture, song.sr)),
+    "repet-sim-librosa": lambda song: _with_rest(song, repet_sim_librosa(song.mixture, song.sr)),
+    "rpca": lambda song: _with_rest(song, rpca(song.mixture, song.sr)),
     **{f"oracle-{kind}": partial(_oracle, kind) for kind in KINDS},
 }

@@ -7,21 +7,21 @@ import numpy as np
 from sepcore.audio import STFT, resample
 from sepcore.base.arrays import FloatArray
 
-# REPET-SIM keeps the settings of librosa's vocal separation example.
+# These are the settings of librosa's vocal separation example.
 _REPET_RATE = 22_050  # Hz
 _REPET_TRANSFORM = STFT(2048, 512, "hann")
 _REPET_GAP_SECONDS = 2  # s: nearer frames are alike because a note is held, and not repeated
 _REPET_MARGIN = 10  # times the repeating magnitude: the rest must match it to get half of a bin
 
 
-def repet_sim(y: FloatArray, sr: int) -> FloatArray:
+def repet_sim_librosa(y: FloatArray, sr: int) -> FloatArray:
     """The voice as what does not repeat, with the settings of librosa's vocal separation example.
 
     G = (|X| − R)² / ((|X| − R)² + (10·R)²)    (notebook 08)
 
     The repeating magnitude R of a frame is the median of the frames most like it, two seconds or
     more away, and is at most |X|. This is a simple form of Rafii and Pardo's REPET-SIM, and it
-    scores below their own program.
+    scores below `repet_sim`, which follows their own program.
 
     Parameters
     ----------
