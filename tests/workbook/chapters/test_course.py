@@ -68,6 +68,20 @@ def test_every_answer_is_folded_and_can_be_taken_out(chapter):
     assert all(re.fullmatch("<details>.*</details>", cell.source, re.S) for cell in answers)
 
 
+@each_chapter
+def test_equations_are_numbered_in_order_and_those_cited_are_shown(chapter):
+    def tags(number):
+        return re.findall(r"\\tag\{(.*?)\}", source(number, "markdown"))
+
+    assert tags(chapter) == [f"{int(chapter)}.{n + 1}" for n in range(len(tags(chapter)))]
+    citations = re.findall(
+        r"[Ee]quations? ((?:[\d.]+(?:,? and |, | to )?)+)", source(chapter, "markdown")
+    )
+    for cited in re.findall(r"\d+(?:\.\d+)?", " ".join(citations)):
+        assert "." in cited, f"equation {cited} is a paper's, and belongs in the table of symbols"
+        assert cited in tags(f"0{cited[0]}")
+
+
 @each_exercise
 def test_the_stub_is_unsolved_and_takes_the_arguments_of_the_cases(chapter, exercise):
     stub = definitions(chapter)[exercise.name]
