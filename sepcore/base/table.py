@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from sepcore.base.checks import check_choice
 
 Cell = str | float | None
 
@@ -46,6 +48,22 @@ class Table:
     def __getitem__(self, names: tuple[str, str]) -> Cell:
         row, column = names
         return {cells[0]: cells for cells in self.rows}[row][list(self.columns).index(column)]
+
+    def only(self, *names: str) -> Table:
+        """The same table with some of its rows.
+
+        Parameters
+        ----------
+        *names : str
+            The text of each wanted row's first cell, in the order wanted.
+
+        Returns
+        -------
+        table : Table
+            It has the same columns and caption.
+        """
+        rows = {str(cells[0]): cells for cells in self.rows}
+        return replace(self, rows=[rows[check_choice("a row", name, rows)] for name in names])
 
     def __repr__(self) -> str:
         lines = [list(self.columns), *([self._text(cell) for cell in row] for row in self.rows)]

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from sepcore.base.arrays import FloatArray
+from sepcore.base.table import Table
 from sepcore.workbook.drawing import (
     ACCENT,
     MASK_MAP,
@@ -183,6 +184,53 @@ def curves(
     if steps:
         ax.set_xticks(range(len(x)), ["∞" if value == np.inf else f"{value:g}" for value in x])
     label(ax, title, x_label, y_label, legend=len(named) > 1)
+    return figure
+
+
+@picture
+def with_intervals(
+    table: Table,
+    *,
+    title: str,
+    y_label: str,
+    x_label: str = "",
+    names: Sequence[str] = (),
+    steps: bool = False,
+) -> Figure:
+    """A report's table as curves over its first column, each in the band of its interval.
+
+    Parameters
+    ----------
+    table : Table
+        The interval of a column called "gain" is in "gain, low" and "gain, high".
+    title, y_label, x_label : str
+        The plot's title, and each axis's name with its unit. `x_label` defaults to the heading of
+        the first column.
+    names : sequence of str
+        The columns to draw. The default is all that have an interval.
+    steps : bool
+        Space the rows evenly, as on a slider.
+
+    Returns
+    -------
+    Picture
+        Shown when it ends a cell.
+    """
+    cells = dict(zip(table.columns, zip(*table.rows, strict=True), strict=True))
+    names = names or [name for name in cells if f"{name}, low" in cells]
+    conditions = np.array(cells[table.columns[0]], float)
+    x = np.arange(len(conditions)) if steps else conditions
+    figure, (ax,) = panels()
+    draw_curves(ax, x, {name: np.array(cells[name], float) for name in names})
+    for name, line in zip(names, list(ax.lines), strict=True):
+        if f"{name}, low" in cells:
+            ends = (np.array(cells[f"{name}, {end}"], float) for end in ("low", "high"))
+            ax.fill_between(x, *ends, color=line.get_color(), alpha=0.13, lw=0)
+    if ax.get_ylim()[0] < 0 < ax.get_ylim()[1]:
+        ax.axhline(0, c=MIXTURE, lw=0.7)
+    if steps:
+        ax.set_xticks(x, [f"{value:.3g}" for value in conditions])
+    label(ax, title, x_label or table.columns[0], y_label, legend=len(names) > 1)
     return figure
 
 
