@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from sepcore import spectral_gmm
-from sepcore.audio import segments_to_frames
+from sepcore.base.arrays import BoolArray, FloatArray
 from sepcore.base.table import Cell, Table
 from sepcore.data import Song
 from sepcore.evaluation.measures.detection import det_curve, error_rates, scored_frames
-from sepcore.evaluation.measures.distortion import nsdr
+from sepcore.evaluation.papers.ozerov_scores import REFERENCE_VOICE, Scores
 from sepcore.evaluation.silent_stems import over_songs_with_both_sources
-from sepcore.modelling.analysis import share_level
-from sepcore.modelling.mixture import Mixture
-from sepcore.separation import Separator
-from sepcore.spectral_gmm import methods
 from sepcore.spectral_gmm.general import SIZES
 
 # τ, in frames for each state: tenfold steps from full retraining to no adaptation.
@@ -30,7 +27,7 @@ _GENERAL_2007, _IDEAL_2007 = 5.4, 15.9  # dB: the NSDR of the first and last row
 _REFERENCE_2005 = 12.54  # dB: the NSDR in Table 1 with a voice model trained on the true voice
 _VOICE = ("voice_filter", "voice_gains")
 # Row: what Algorithm 2 adapts, and the paper's NSDR with manual and with automatic segments.
-_ROWS_2007 = {
+ROWS_2007: dict[str, tuple[tuple[str, ...], float, float]] = {
     "music model adapted": ((), 11.3, 9.5),
     "+ voice filter": (_VOICE[:1], 12.3, 10.2),
     "+ voice gains": (_VOICE, 12.8, 10.5),
@@ -41,13 +38,12 @@ _ROWS_2007 = {
 _ROWS_2005: dict[str, tuple[dict[str, Any], float]] = {
     "general models": ({"tau": np.inf, "adapt": ()}, 5.06),
     "music learned from non-vocal parts": ({"adapt": ()}, 9.09),
-    "+ voice filter": ({"adapt": "voice_filter"}, 9.81),
-    "+ filter-adapted training": ({"adapt": "voice_filter", "filter_adapted": True}, 10.05),
-    "full voice adaptation instead": ({"adapt": "voice_model", "filter_adapted": True}, 9.9),
+    "+ voice filter": ({"adapt": _VOICE[:1]}, 9.81),
+    "+ filter-adapted training": ({"adapt": _VOICE[:1], "filter_adapted": True}, 10.05),
+    "full voice adaptation instead": ({"adapt": ("voice_model",), "filter_adapted": True}, 9.9),
 }
 
 
-@over_songs_with_both_sources
 def adaptation_table_2007(songs: Sequence[Song], *, n_states: int = 32, seed: int = 0) -> Table:
     """Table I of Ozerov 2007: the voice's NSDR after each step of adaptation (notebook 03).
 
@@ -70,21 +66,20 @@ def adaptation_table_2007(songs: Sequence[Song], *, n_states: int = 32, seed: in
         The mean NSDR in dB with true and with automatic segments, each beside the paper's, which
         is on other songs.
     """
-    separators = [Separator(song.mixture, song.sr) for song in songs]
+    return table_2007(songs, Scores([seed]), n_states)
 
-    def mean(method: str, *, segments: bool = False, ideal: bool = False, **options: Any) -> float:
-        scores = []
-        for song, separator in zip(songs, separators, strict=True):
-            given: dict[str, Any] = {"vocal_segments": song.true_segments()} if segments else {}
-            given |= {"train": song.stems()} if ideal else {}
-            result = separator.separate(method, n_states=n_states, seed=seed, **given, **options)
-            scores.append(nsdr(result.vocals, song.stems()[0], song.mixture))
-        return float(np.mean(scores))
+
+@over_songs_with_both_sources
+def table_2007(songs: Sequence[Song], scores: Scores, n_states: int = 32) -> Table:
+    """`adaptation_table_2007`, as means over the seeds of `scores`."""
+
+    def mean(method: str, **options: Any) -> float:
+        return float(scores.nsdr(songs, method, n_states=n_states, **options).mean())
 
     general, ideal = mean("gmm"), mean("gmm", ideal=True)
     rows: list[list[Cell]] = [["general models", _GENERAL_2007, general, _GENERAL_2007, general]]
-    for name, (adapt, manual, automatic) in _ROWS_2007.items():
-        true = mean("gmm-adapted", segments=True, adapt=adapt)
+    for name, (adapt, manual, automatic) in ROWS_2007.items():
+        true = mean("gmm-adapted", true_segments=True, adapt=adapt)
         rows.append([name, manual, true, automatic, mean("gmm-adapted", adapt=adapt)])
     rows.append(["ideal models", _IDEAL_2007, ideal, _IDEAL_2007, ideal])
     columns = [
@@ -94,14 +89,14 @@ def adaptation_table_2007(songs: Sequence[Song], *, n_states: int = 32, seed: in
         "paper, automatic",
         "ours, automatic",
     ]
-    return Table(columns, rows, _caption(songs, n_states))
+    return Table(columns, rows, _caption(songs, n_states) + scores.note())
 
 
-@over_songs_with_both_sources
 def adaptation_table_2005(songs: Sequence[Song], *, n_states: int = 32, seed: int = 0) -> Table:
     """Table 1 of Ozerov 2005 and its full adaptation, with true segments (notebook 02).
 
-    As there, the voice is adapted and separated on the vocal parts only, and silent elsewhere. The
+    As there, the voice is adapted and separated on the vocal parts only, and silent elsewhere.
+    That muting is itself a gain, so the first row, which the paper lacks, is `gmm` without it. The
     last row's voice model is trained on the true voice, and so is a ceiling.
 
     Parameters
@@ -120,36 +115,27 @@ def adaptation_table_2005(songs: Sequence[Song], *, n_states: int = 32, seed: in
         A row for each pair of models, with the voice's mean NSDR in dB beside the paper's, which
         is on other songs.
     """
-    scores = np.mean([_scores_2005(song, n_states, seed) for song in songs], axis=0)
-    paper = {name: figure for name, (_, figure) in _ROWS_2005.items()}
-    paper["reference voice"] = _REFERENCE_2005
-    rows: list[list[Cell]] = [
-        [name, figure, float(ours)]
-        for (name, figure), ours in zip(paper.items(), scores, strict=True)
-    ]
-    return Table(["models", "paper", "ours"], rows, _caption(songs, n_states))
+    return table_2005(songs, Scores([seed]), n_states)
 
 
-def _scores_2005(song: Song, n_states: int, seed: int) -> list[float]:
-    separator = Separator(song.mixture, song.sr)
-    segments = song.true_segments()
-    shared: dict[str, Any] = {
-        "vocal_segments": segments,
-        "adapt_on": "vocal",
-        "mute_nonvocal": True,
-    }
-    results = [
-        separator.separate("gmm-adapted", n_states=n_states, seed=seed, **shared, **options)
-        for options, _ in _ROWS_2005.values()
-    ]
-    mixture = Mixture(song.mixture, song.sr)
-    analysis = methods.analysis(mixture)
-    vocal = segments_to_frames(segments, analysis.times)
-    voice_power, _ = share_level(*(spectral_gmm.analyse(stem, song.sr) for stem in song.stems()))
-    reference = spectral_gmm.train_gmm(voice_power[:, vocal], n_states, seed=seed).model
-    mask = spectral_gmm.wiener_mask(analysis.power, reference, results[1].models["music"])
-    results.append(analysis.separation(mixture, mask * vocal))
-    return [nsdr(result.vocals, song.stems()[0], song.mixture) for result in results]
+@over_songs_with_both_sources
+def table_2005(songs: Sequence[Song], scores: Scores, n_states: int = 32) -> Table:
+    """`adaptation_table_2005`, as means over the seeds of `scores`."""
+    paper: dict[str, Cell] = {"general models, not muted": None}
+    paper |= {name: figure for name, (_, figure) in _ROWS_2005.items()}
+    paper[REFERENCE_VOICE] = _REFERENCE_2005
+    found = scores_2005(songs, scores, n_states)
+    rows = [[*row, float(ours.mean())] for row, ours in zip(paper.items(), found, strict=True)]
+    caption = f"{_caption(songs, n_states)} All rows but the first mute the non-vocal frames."
+    return Table(["models", "paper", "ours"], rows, caption + scores.note())
+
+
+def scores_2005(songs: Sequence[Song], scores: Scores, n_states: int = 32) -> list[FloatArray]:
+    """The NSDR in dB behind each row of that table, each (songs, seeds)."""
+    score = partial(scores.nsdr, songs, n_states=n_states)
+    shared = {"true_segments": True, "adapt_on": "vocal", "mute_nonvocal": True}
+    muted = [score("gmm-adapted", **shared, **options) for options, _ in _ROWS_2005.values()]
+    return [score("gmm"), *muted, score(REFERENCE_VOICE)]
 
 
 def _caption(songs: Sequence[Song], n_states: int) -> str:
@@ -173,12 +159,7 @@ def detection_table(songs: Sequence[Song]) -> Table:
     """
     rows: list[list[Cell]] = []
     for name, seconds, paper in _DECISIONS:
-        pooled = []
-        for song in songs:
-            times, scores = spectral_gmm.vocal_scores(song.mixture, song.sr, block_seconds=seconds)
-            truth, counted = scored_frames(song.true_segments(), times)
-            pooled.append(np.stack([scores, truth])[:, counted])
-        scores, truth = np.hstack(pooled)
+        scores, truth = np.hstack([np.stack(detections(song, seconds)) for song in songs])
         curve, rates = det_curve(scores, truth), error_rates(scores > 0, truth)
         misses = np.interp(_FALSE_ALARMS, 100 * curve.vfar[::-1], 100 * curve.vmer[::-1])
         rows.append([name, paper, 100 * curve.eer, 100 * rates.vmer, 100 * rates.vfar, *misses])
@@ -187,7 +168,13 @@ def detection_table(songs: Sequence[Song]) -> Table:
     return Table(columns + [f"VMER at VFAR {rate}" for rate in _FALSE_ALARMS], rows, caption)
 
 
-@over_songs_with_both_sources
+def detections(song: Song, block_seconds: float) -> tuple[FloatArray, BoolArray]:
+    """The segmenter's scores and the truth, in the frames that are not near a switch."""
+    times, scores = spectral_gmm.vocal_scores(song.mixture, song.sr, block_seconds=block_seconds)
+    truth, counted = scored_frames(song.true_segments(), times)
+    return scores[counted], truth[counted]
+
+
 def size_tables(songs: Sequence[Song], *, seed: int = 0) -> tuple[Table, Table]:
     """Figures 6 and 7 of Ozerov 2007: the voice's NSDR against the number of states Q.
 
@@ -204,36 +191,33 @@ def size_tables(songs: Sequence[Song], *, seed: int = 0) -> tuple[Table, Table]:
         In dB, with a column for each Q. The rows are the general models, and those adapted with
         automatic and with true segments.
     """
-    kinds = ("general", "adapted, automatic", "adapted, true segments")
-    scores = np.array(
-        [
-            [
-                _sweep(song, "gmm", "n_states", SIZES, seed=seed),
-                _sweep(song, "gmm-adapted", "n_states", SIZES, seed=seed),
-                _sweep(
-                    song,
-                    "gmm-adapted",
-                    "n_states",
-                    SIZES,
-                    seed=seed,
-                    vocal_segments=song.true_segments(),
-                ),
-            ]
-            for song in songs
-        ]
-    )
-    columns = [f"Q = {size}" for size in SIZES]
-    means = [[kind, *row] for kind, row in zip(kinds, scores.mean(axis=0), strict=True)]
-    each = [
-        [f"{songs[n].title}: {kinds[k]}", *scores[n, k]] for n, k in np.ndindex(scores.shape[:2])
-    ]
-    return (
-        Table(["models", *columns], means, f"Mean voice NSDR in dB over {len(songs)} songs."),
-        Table(["song and models", *columns], each, "Voice NSDR in dB."),
-    )
+    return figures_6_and_7(songs, Scores([seed]))
 
 
 @over_songs_with_both_sources
+def figures_6_and_7(songs: Sequence[Song], scores: Scores) -> tuple[Table, Table]:
+    """`size_tables`, as means over the seeds of `scores`."""
+    kinds = {
+        "general": _sweep(songs, scores, "gmm", "n_states", SIZES),
+        "adapted, automatic": _sweep(songs, scores, "gmm-adapted", "n_states", SIZES),
+        "adapted, true segments": _sweep(
+            songs, scores, "gmm-adapted", "n_states", SIZES, true_segments=True
+        ),
+    }
+    columns = [f"Q = {size}" for size in SIZES]
+    means = [[kind, *found.mean(axis=0)] for kind, found in kinds.items()]
+    each = [
+        [f"{song.title}: {kind}", *found[n]]
+        for n, song in enumerate(songs)
+        for kind, found in kinds.items()
+    ]
+    caption = f"Mean voice NSDR in dB over {len(songs)} songs."
+    return (
+        Table(["models", *columns], means, caption + scores.note()),
+        Table(["song and models", *columns], each, "Voice NSDR in dB." + scores.note()),
+    )
+
+
 def sweep_table(
     songs: Sequence[Song], option: str, values: Sequence[float], *, seed: int = 0
 ) -> Table:
@@ -255,17 +239,29 @@ def sweep_table(
     table : Table
         In dB, with a column for each value, a row for each song, and a last row of means.
     """
-    scores = np.array([_sweep(song, "gmm-adapted", option, values, seed=seed) for song in songs])
-    rows = [[song.title, *row] for song, row in zip(songs, scores, strict=True)]
+    return option_table(songs, Scores([seed]), option, values)
+
+
+@over_songs_with_both_sources
+def option_table(
+    songs: Sequence[Song], scores: Scores, option: str, values: Sequence[float]
+) -> Table:
+    """`sweep_table`, as means over the seeds of `scores`."""
+    found = _sweep(songs, scores, "gmm-adapted", option, values)
+    rows = [[song.title, *row] for song, row in zip(songs, found, strict=True)]
     columns = ["song", *(f"{value:g}" for value in values)]
-    return Table(
-        columns, [*rows, ["mean", *scores.mean(axis=0)]], f"Voice NSDR in dB against {option}."
-    )
+    caption = f"Voice NSDR in dB against {option}.{scores.note()}"
+    return Table(columns, [*rows, ["mean", *found.mean(axis=0)]], caption)
 
 
 def _sweep(
-    song: Song, method: str, option: str, values: Sequence[Any], **fixed: Any
-) -> list[float]:
-    separator = Separator(song.mixture, song.sr)
-    results = (separator.separate(method, **fixed | {option: value}) for value in values)
-    return [nsdr(result.vocals, song.stems()[0], song.mixture) for result in results]
+    songs: Sequence[Song],
+    scores: Scores,
+    method: str,
+    option: str,
+    values: Sequence[float],
+    **fixed: Any,
+) -> FloatArray:
+    """The mean NSDR over the seeds, (songs, values)."""
+    found = [scores.nsdr(songs, method, **fixed, **{option: value}) for value in values]
+    return np.asarray(np.mean(found, axis=2).T)

@@ -1,0 +1,3 @@
+"""Whether blind adaptation is likely to have done harm."""
+
+DOUBT = "adaptation may have done harm"
