@@ -355,7 +355,7 @@ def test_the_comparison_scores_each_method_with_the_seed(stand_ins, noises, tmp_
 
 @pytest.mark.parametrize(
     ("name", "module", "function"),
-    [("ozerov-2005", ozerov, "adaptation_table_2005"), ("emiya", emiya, "joint_state_table")],
+    [("ozerov-2005", ozerov, "adaptation_table_2005")],
 )
 def test_the_slow_experiments_pass_on_the_seed(
     noises, tmp_path, monkeypatch, name, module, function

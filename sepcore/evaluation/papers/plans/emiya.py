@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cache, partial
 
-from sepcore.evaluation.papers import emiya
+from sepcore.evaluation.papers import emiya_trial
 from sepcore.evaluation.papers.corpora import Corpora, describe
 from sepcore.evaluation.papers.plans.plan import Plan
 
@@ -12,6 +12,6 @@ from sepcore.evaluation.papers.plans.plan import Plan
 def plan(corpora: Corpora, seed: int) -> Plan:
     """The recordings and the tables."""
     songs = corpora.preferring("MIR-1K")
-    return describe({"Songs": songs}), {
-        "Figure 2": partial(emiya.joint_state_table, songs, seed=seed)
-    }
+    tables = cache(partial(emiya_trial.trial_tables, songs, seed=seed))
+    jobs = {title: partial(lambda n: tables()[n], n) for n, title in enumerate(emiya_trial.TITLES)}
+    return describe({"Songs": songs}), dict(jobs)
