@@ -97,10 +97,10 @@ def test_rpca_has_the_settings_of_the_paper(rng):
 @pytest.mark.parametrize("sr", [SR, 44_100])
 def test_rpca_takes_a_glide_from_a_steady_buzz_section_by_section(rng, monkeypatch, sr):
     """The buzz repeats at every hop and fills the spectrum: it is of rank 1, and not sparse."""
-    split, widths = low_rank.low_rank_and_sparse, []
+    split, sizes = low_rank.low_rank_and_sparse, set()
 
     def watched(matrix, **options):
-        widths.append(matrix.shape[1])
+        sizes.add(matrix.size)
         return split(matrix, **options)
 
     monkeypatch.setattr(low_rank, "low_rank_and_sparse", watched)
@@ -108,7 +108,7 @@ def test_rpca_takes_a_glide_from_a_steady_buzz_section_by_section(rng, monkeypat
     buzz = np.tile(rng.normal(0, 0.1, 256), 250)
     voice, music = (resample(y, SR, sr) for y in (glide(4), buzz))
     assert nsdr(rpca(voice + music, sr), voice, voice + music) > 10
-    assert widths == [127, 126]
+    assert sizes == {513 * 127, 513 * 126}
 
 
 @pytest.mark.parametrize("baseline", [repet_sim, rpca])
