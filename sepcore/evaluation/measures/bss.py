@@ -7,22 +7,14 @@ projected signals are never formed.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from sepcore.base.arrays import FloatArray, blocks
-from sepcore.base.checks import check_audio
+from sepcore.base.arrays import FloatArray
 from sepcore.errors import SepcoreError
 from sepcore.evaluation.measures.distortion import decibels, undefined
-
-Sources = FloatArray | Sequence[FloatArray]
-_TAPS = 512  # samples in each allowed filter: BSS Eval's convention, so scores match other programs
-_FFT = 16_384  # samples in a block of the correlations: chosen so that the taps are a small part
-# Shares of the Gram matrix's diagonal that are added to it, tried in turn. The first is just above
-# the rounding of float64, so that a score moves no more than it must.
-_RIDGES = (1e-14, 1e-12, 1e-10, 1e-8)
+from sepcore.evaluation.measures.projections import Projections, Sources, check_sources, project
 
 
 @dataclass(frozen=True)
@@ -88,7 +80,7 @@ def bss_eval_images(estimates: Sources, references: Sources) -> BssScores:
     >>> scores.sdr.round().tolist()
     [6.0, 20.0]
     """
-    return _evaluate(*_check(estimates, references), images=True)
+    return _evaluate(estimates, references, images=True)
 
 
 def bss_eval_sources(estimates: Sources, references: Sources) -> BssScores:
@@ -111,91 +103,40 @@ def bss_eval_sources(estimates: Sources, references: Sources) -> BssScores:
     scores : BssScores
         Each ratio as (sources,), in dB. Its `isr` is NaN.
     """
-    estimates, references = _check(estimates, references)
-    if references.shape[1] > 1:
+    estimates, references = check_sources(estimates, references)
+    if len(references[0]) > 1:
         raise SepcoreError("bss_eval_sources takes mono sources; use bss_eval_images for stereo")
     return _evaluate(estimates, references, images=False)
 
 
-def _check(estimates: Sources, references: Sources) -> tuple[FloatArray, FloatArray]:
-    found = [np.atleast_2d(check_audio("each estimate", y)) for y in estimates]
-    true = [np.atleast_2d(check_audio("each reference", y)) for y in references]
-    if not true or len(found) != len(true) or len({y.shape for y in found + true}) != 1:
-        raise SepcoreError("BSS Eval needs one estimate for each reference, all of one shape")
-    return np.stack(found), np.stack(true)
-
-
-def _evaluate(estimates: FloatArray, references: FloatArray, *, images: bool) -> BssScores:
-    n_sources, n_channels, length = references.shape
-    n_rows = n_sources * n_channels
-    signals = np.concatenate([references, estimates]).reshape(2 * n_rows, length)
-    lagged, products = _correlations(signals, n_rows)
-    gram = _gram(lagged[:, :n_rows])
-    # Columns: each estimated channel, then each channel of the mixture, as sums of `signals`.
-    mixing = np.vstack(
-        [np.tile(np.eye(n_channels), (n_sources, 1)), np.zeros((n_rows, n_channels))]
-    )
-    columns = np.hstack([np.eye(2 * n_rows)[:, n_rows:], mixing])
-    targets = np.einsum("ajk,jc->akc", lagged, columns).reshape(n_rows * _TAPS, -1)
-    energy, cross = np.diag(columns.T @ products @ columns), products @ columns
-    on_all = _projected_energy(gram, targets)
-
+def whole_ratios(fits: Projections, *, images: bool) -> BssScores:
+    """The ratios over the whole signal, of images or else of sources. It does not warn."""
+    n_sources, n_channels, energy = len(fits.on_own), fits.n_channels, fits.energies
     scores, reasons = np.full((6, n_sources), np.nan), []
     for source in range(n_sources):
         rows = np.arange(source * n_channels, (source + 1) * n_channels)
-        true = products[rows, rows].sum()
+        true = fits.true_energies[rows].sum()
         if true == 0 or energy[rows].sum() == 0:
             reasons.append(f"{'reference' if true == 0 else 'estimate'} {source} is silent")
         if true == 0:
             continue
-        taps = slice(rows[0] * _TAPS, (rows[-1] + 1) * _TAPS)
-        on_own = _projected_energy(gram[taps, taps], targets[taps])
+        on_own, on_all = fits.on_own[source].energies, fits.on_all.energies
         ratios = []
-        for own in (rows, n_rows + np.arange(n_channels)):
+        for own in (rows, n_sources * n_channels + np.arange(n_channels)):
             whole, target, explained = energy[own].sum(), on_own[own].sum(), on_all[own].sum()
-            offset = true - 2 * cross[rows, own].sum()  # + ‖y‖² gives ‖y − reference‖²
+            offset = true - 2 * fits.cross[rows, own].sum()  # + ‖y‖² gives ‖y − reference‖²
             sdr = decibels(true, offset + whole) if images else decibels(target, whole - target)
             isr = decibels(true, offset + target) if images else np.nan
             sir, sar = decibels(target, explained - target), decibels(explained, whole - explained)
             ratios.append((sdr, isr, sir, sar) if whole else (sdr, isr, np.nan, np.nan))
         found, untouched = ratios
         scores[:, source] = (*found, found[0] - untouched[0], found[2] - untouched[2])
-    if reasons:
-        undefined("BSS Eval", "; ".join(reasons))
     sdrs, isrs, sirs, sars, gsdrs, gsirs = scores
     return BssScores(sdrs, isrs, sirs, sars, gsdrs, gsirs, "; ".join(reasons))
 
 
-def _correlations(signals: FloatArray, n_rows: int) -> tuple[FloatArray, FloatArray]:
-    """Σₙ a(n)·b(n + lag) for the first `n_rows` signals a and all b; and all products at lag 0."""
-    from scipy import fft
-
-    spectra = np.zeros((n_rows, len(signals), _FFT // 2 + 1), complex)
-    products = np.zeros((len(signals), len(signals)))
-    for block in blocks(signals.shape[1], _FFT - _TAPS):
-        own = signals[:, block].astype(float)
-        ahead = signals[:, block.start : block.stop + _TAPS].astype(float)
-        spectra += fft.rfft(own[:n_rows], _FFT).conj()[:, None] * fft.rfft(ahead, _FFT)
-        products += own @ own.T
-    return fft.irfft(spectra)[..., :_TAPS], products
-
-
-def _gram(lagged: FloatArray) -> FloatArray:
-    from scipy.linalg import toeplitz
-
-    rows = range(len(lagged))
-    return np.block([[toeplitz(lagged[a, b], lagged[b, a]) for b in rows] for a in rows])
-
-
-def _projected_energy(gram: FloatArray, targets: FloatArray) -> FloatArray:
-    """dᵀG⁻¹d for each column d. A small ridge copes with silent or identical channels."""
-    from scipy import linalg
-
-    for ridge in _RIDGES:
-        loaded = gram + np.diag(ridge * np.diag(gram) + (np.diag(gram) == 0))
-        try:
-            factor = linalg.cholesky(loaded, lower=True, overwrite_a=True, check_finite=False)
-        except linalg.LinAlgError:
-            continue
-        return np.asarray((linalg.solve_triangular(factor, targets, lower=True) ** 2).sum(axis=0))
-    raise SepcoreError("BSS Eval cannot resolve these references: they are numerically singular")
+def _evaluate(estimates: Sources, references: Sources, *, images: bool) -> BssScores:
+    scores = whole_ratios(project(estimates, references), images=images)
+    if scores.reason:
+        undefined("BSS Eval", scores.reason)
+    return scores
