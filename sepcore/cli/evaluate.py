@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import argparse
+import math
+import os
 from pathlib import Path
 
 from sepcore.cli.console import add_progress_flag, report, say, say_lines
 from sepcore.cli.options import MethodOptions, add_method_options
 from sepcore.cli.plugins import add_plugin_flag
 from sepcore.errors import SepcoreError
-from sepcore.evaluation import BASELINES, Method, evaluate
+from sepcore.evaluation import BASELINES, Method, Results, StemFolder, evaluate, write_mixtures
 from sepcore.evaluation.results import SOURCES
 from sepcore.separation import DEFAULT_METHOD, METHODS, method_options
 
@@ -20,6 +22,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     names = [*METHODS, *BASELINES]
     parser.add_argument(
         "--method", nargs="+", action="extend", choices=names, metavar="NAME", help=", ".join(names)
+    )
+    parser.add_argument(
+        "--stems",
+        nargs="+",
+        action="extend",
+        type=_stem_folder,
+        metavar="[NAME=]DIR",
+        help="score the stems that another program, such as Demucs or Spleeter, wrote here",
+    )
+    parser.add_argument(
+        "--write-mixtures",
+        type=Path,
+        metavar="DIR",
+        help="score nothing, but write each song's mixture here for another program to separate",
+    )
+    parser.add_argument(
+        "--clips", action="store_true", help="take MIR-1K clip by clip, each mixed at 0 dB"
     )
     parser.add_argument(
         "-o",
@@ -40,7 +59,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Each option goes to the methods that take it."""
-    names = list(dict.fromkeys(arguments.method or [DEFAULT_METHOD]))
+    if arguments.write_mixtures:
+        return _write_mixtures(arguments)
+    folders = arguments.stems or []
+    names = list(dict.fromkeys(arguments.method or ([] if folders else [DEFAULT_METHOD])))
     given = MethodOptions(arguments, [name for name in names if name in METHODS])
     options, methods = given.at_rate(given.training_rate), []
     for name in names:
@@ -50,17 +72,40 @@ def run(arguments: argparse.Namespace) -> int:
         raise SepcoreError(f"none of these methods takes {', '.join(sorted(unused))}")
     results = evaluate(
         arguments.dataset,
-        methods,
+        [*methods, *folders],
         output=arguments.output,
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
         seed=arguments.seed,
         progress=arguments.progress,
+        clips=arguments.clips,
     )
     if results.rows:
-        for source in SOURCES:
-            say_lines(f"{results.summary(source)}\n")
+        _print_tables(results)
         say(arguments.output)
     for failure in results.failures:
         report("error", failure)
     return int(bool(results.failures))
+
+
+def _stem_folder(text: str) -> StemFolder:
+    """A folder that exists may have an equals sign in its own name."""
+    name, _, path = text.partition("=")
+    return StemFolder(path, name) if path and not os.path.lexists(text) else StemFolder(text)
+
+
+def _write_mixtures(arguments: argparse.Namespace) -> int:
+    if arguments.method or arguments.stems:
+        raise SepcoreError("--write-mixtures scores nothing: leave out --method and --stems")
+    for path in write_mixtures(arguments.dataset, arguments.write_mixtures, clips=arguments.clips):
+        say(path)
+    return 0
+
+
+def _print_tables(results: Results) -> None:
+    tables = [results.summary, results.medians]
+    if any(math.isfinite(row.source_nsdr) for row in results.rows):  # only mono songs have it
+        tables.append(results.weighted_means)
+    for table in tables:
+        for source in SOURCES:
+            say_lines(f"{table(source)}\n")

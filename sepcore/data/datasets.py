@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sepcore.base.arrays import FilePath
+from sepcore.base.checks import check_flag
 from sepcore.base.files import as_path
 from sepcore.data.folders import is_audio
 from sepcore.data.karaoke import group_clips, join_mir1k_clips
@@ -63,7 +64,7 @@ class Entry:
 _Found = list[tuple[Path, Entry]]
 
 
-def find_songs(dataset: FilePath) -> list[Entry]:
+def find_songs(dataset: FilePath, *, clips: bool = False) -> list[Entry]:
     """Find every song in or below a folder, without reading its audio.
 
     Parameters
@@ -71,6 +72,9 @@ def find_songs(dataset: FilePath) -> list[Entry]:
     dataset : str or Path
         A song is a folder with a `vocals` file and other stems (MUSDB18-HQ, DSD100), a ccMixter or
         MoisesDB folder, a MUSDB18 `.stem.mp4`, or the clips of one song of MIR-1K or iKala.
+    clips : bool
+        True makes each of MIR-1K's clips a song, mixed at 0 dB by itself, as papers score them.
+        Other layouts have no clips to part.
 
     Returns
     -------
@@ -78,6 +82,7 @@ def find_songs(dataset: FilePath) -> list[Entry]:
         One for each song, in order of path, and `entry.read()` gives the `Song`. A
         `SepcoreWarning` names folders of stems that are skipped.
     """
+    check_flag("clips", clips)
     root = as_path(dataset).resolve()
     if not root.exists():
         raise SepcoreError(f"there is no file or folder {dataset}")
@@ -95,7 +100,7 @@ def find_songs(dataset: FilePath) -> list[Entry]:
         songs = songs or _stem_files(files) or _stem_folder(folder, files)
         if not songs and (cause := _why_skipped(folder, folders, files)):
             skipped.append(f"{folder} {cause}")
-        found += songs + (_karaoke(folder) if "Wavfile" in folders else [])
+        found += songs + (_karaoke(folder, apart=clips) if "Wavfile" in folders else [])
     if not found:
         raise SepcoreError(
             f"found no songs in {dataset}: expected folders with a vocals file and other stems, "
@@ -109,6 +114,26 @@ def find_songs(dataset: FilePath) -> list[Entry]:
         replace(entry, name=path.relative_to(root).as_posix()) if uses[entry.name] > 1 else entry
         for path, entry in found
     ]
+
+
+def named_songs(
+    dataset: FilePath | Sequence[Song], *, clips: bool = False
+) -> dict[str, Song | Entry]:
+    """The songs of a folder or of a list, under the names that they have in results."""
+    songs: list[tuple[str, Song | Entry]]
+    if isinstance(dataset, str | os.PathLike):
+        songs = [(entry.name, entry) for entry in find_songs(dataset, clips=clips)]
+    else:
+        given = [dataset] if isinstance(dataset, Song) else list(dataset)
+        if not given or not all(isinstance(song, Song) for song in given):
+            raise SepcoreError("dataset must be a folder's path, or a list of Song objects")
+        if check_flag("clips", clips):
+            raise SepcoreError("clips=True needs a folder's path: a Song is not made of clips")
+        songs = [(song.label, song) for song in given]
+    name, uses = Counter(name for name, _ in songs).most_common(1)[0]
+    if uses > 1:
+        raise SepcoreError(f"two songs are called {name!r}; give each its own name")
+    return dict(songs)
 
 
 def _stem_files(files: list[Path]) -> _Found:
@@ -130,14 +155,14 @@ def _stem_folder(folder: Path, files: list[Path]) -> _Found:
     return [(folder, Entry(folder.name, tuple(files), _read_folder))]
 
 
-def _karaoke(folder: Path) -> _Found:
+def _karaoke(folder: Path, *, apart: bool) -> _Found:
     """Clips below `Wavfile`, unless they are the stems or stem files of another kind of set."""
     clips = []
     for place, _, names in sorted(os.walk(folder / "Wavfile")):
         files = sorted(filter(is_audio, (Path(place, name) for name in names)))
         if not (_stem_files(files) or _stem_folder(Path(place), files)):
             clips += files
-    songs = group_clips(clips).items()
+    songs = group_clips(clips, apart=apart).items()
     return [(folder / name, Entry(name, tuple(files), join_mir1k_clips)) for name, files in songs]
 
 

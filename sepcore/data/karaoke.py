@@ -54,11 +54,14 @@ _MIR1K = _DataSet(MIR1K_CLIP, 16_000, MIR1K_GRID, MIR1K_CREDIT)
 _IKALA = _DataSet(IKALA_CLIP, 44_100, IKALA_GRID, "iKala, by Tak-Shing Chan and others.")
 
 
-def group_clips(clips: Sequence[Path]) -> dict[str, list[Path]]:
-    """The clips of each song in order. Only numbered clips, such as amy_1_02, follow each other."""
+def group_clips(clips: Sequence[Path], *, apart: bool = False) -> dict[str, list[Path]]:
+    """The clips of each song in order. Only numbered clips, such as amy_1_02, follow each other.
+
+    With `apart`, every clip is a song of its own.
+    """
     songs = defaultdict(list)
     for clip in clips:
-        numbered = re.fullmatch(r"(.+)_(\d+)", clip.stem)
+        numbered = None if apart else re.fullmatch(r"(.+)_(\d+)", clip.stem)
         name, number = (numbered[1], int(numbered[2])) if numbered else (clip.stem, 0)
         songs[name].append((number, clip))
     return {name: [clip for _, clip in sorted(found)] for name, found in songs.items()}

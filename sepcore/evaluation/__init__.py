@@ -6,6 +6,7 @@ from sepcore.aliases import moved_attribute
 from sepcore.evaluation.baselines import BASELINES, high_pass, repet_sim, repet_sim_librosa, rpca
 from sepcore.evaluation.candidates import Method, grid
 from sepcore.evaluation.measures.bss import BssScores, bss_eval_images, bss_eval_sources
+from sepcore.evaluation.measures.bss_frames import FrameScores, bss_eval_v4
 from sepcore.evaluation.measures.detection import (
     DetCurve,
     ErrorRates,
@@ -24,6 +25,7 @@ from sepcore.evaluation.papers.potamitis import delta_table
 from sepcore.evaluation.papers.report import Report, our_report, read_report
 from sepcore.evaluation.results import Results, bootstrap, read_results
 from sepcore.evaluation.runner import evaluate
+from sepcore.evaluation.stem_folders import StemFolder, write_mixtures
 
 __all__ = [
     "BASELINES",
@@ -31,16 +33,19 @@ __all__ = [
     "BssScores",
     "DetCurve",
     "ErrorRates",
+    "FrameScores",
     "MelodyScores",
     "Method",
     "Report",
     "Results",
+    "StemFolder",
     "adaptation_table_2005",
     "adaptation_table_2007",
     "add_error",
     "bootstrap",
     "bss_eval_images",
     "bss_eval_sources",
+    "bss_eval_v4",
     "delta_table",
     "det_curve",
     "error_rates",
@@ -63,6 +68,7 @@ __all__ = [
     "sdr",
     "segmental_sdr",
     "source_filter_table",
+    "write_mixtures",
 ]
 
 if not TYPE_CHECKING:  # or any misspelt name would pass for a moved module

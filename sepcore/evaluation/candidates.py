@@ -7,7 +7,7 @@ import inspect
 import itertools
 import uuid
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,8 @@ from sepcore.base.files import file_stamp
 from sepcore.data import Song
 from sepcore.errors import SepcoreError
 from sepcore.evaluation.baselines import BASELINES
+from sepcore.evaluation.stem_folders import StemFolder
+from sepcore.evaluation.written_stems import WrittenStems
 from sepcore.modelling.mixture import Mixture, Separation
 from sepcore.separation import METHODS, check_option_names, run_function
 
@@ -121,11 +123,21 @@ class Method:
             return uuid.uuid4().hex
 
 
-def as_methods(methods: Any) -> list[Method]:
-    """From a name, a function, a `Method`, a list of those, or a dict of names to those."""
+def stems_fingerprint(stems: WrittenStems) -> object:
+    """Like `Method.fingerprint`: it changes with any of the song's files, or with sepcore."""
+    return [[(file.name, file_stamp(file)) for file in stems.files], _package_digest()]
+
+
+def as_methods(methods: Any) -> list[Method | StemFolder]:
+    """From a name, a function, a `Method`, a `StemFolder`, or a list or dict of those."""
     if isinstance(methods, Mapping):
-        return [Method(str(name), run) for name, run in methods.items()]
-    if isinstance(methods, Method):
+        return [
+            replace(run, name=str(name)) if isinstance(run, StemFolder) else Method(str(name), run)
+            for name, run in methods.items()
+        ]
+    if isinstance(methods, Path):
+        raise SepcoreError(f"to score the stems in a folder, pass StemFolder({str(methods)!r})")
+    if isinstance(methods, Method | StemFolder):
         return [methods]
     if isinstance(methods, str) or callable(methods):
         return [Method(_name(methods), methods)]

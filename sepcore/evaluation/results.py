@@ -4,26 +4,36 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields
 from typing import Any
 
-import numpy as np
-
-from sepcore.base.arrays import FilePath, FloatArray
+from sepcore.base.arrays import FilePath
 from sepcore.base.checks import check_choice
 from sepcore.base.files import open_file, replacing
 from sepcore.base.table import Cell, Table
 from sepcore.errors import SepcoreError
-from sepcore.evaluation.silent_stems import SILENT_DB, left_out_note
+from sepcore.evaluation.summaries import bootstrap, mean_table, median_table, weighted_table
 
-VERSION = 1
+__all__ = ["MEASURES", "SOURCES", "VERSION", "Results", "Score", "bootstrap", "read_results"]
+
+VERSION = 2
 SOURCES = ("vocals", "accompaniment")
-MEASURES = ("nsdr", "sdr", "isr", "sir", "sar", "gsdr", "gsir", "seconds", "duration")
+_SINCE_VERSION_2 = ("v4_sdr", "v4_isr", "v4_sir", "v4_sar", "source_nsdr")
+MEASURES = (
+    "nsdr",
+    "sdr",
+    "isr",
+    "sir",
+    "sar",
+    "gsdr",
+    "gsir",
+    "seconds",
+    "duration",
+    *_SINCE_VERSION_2,
+)
 _FORMULA_STARTS = tuple("=+-@\t\r'")  # a spreadsheet would run these; an apostrophe marks text
-_RESAMPLINGS = 2000  # of the songs: chosen, and it leaves 50 means beyond each end of the interval
-_INTERVAL_PERCENTILES = (2.5, 97.5)  # %: the ends of the customary 95 % interval
-_SHORTEST_SECONDS = 1e-3  # s: keeps a baseline that takes no time from dividing by 0
 
 
 @dataclass(frozen=True)
@@ -41,9 +51,15 @@ class Score:
     sdr, isr, sir, sar, gsdr, gsir : float
         In dB, as `bss_eval_images` gives them. So this SDR counts a wrong gain as error.
     seconds, duration : float
-        The time that the separation took, and the song's length, both in seconds.
+        The time that the separation took, and the song's length, both in seconds. Stems that
+        another program wrote have NaN for the first.
     settings : str
         A digest of all that the row depends on.
+    v4_sdr, v4_isr, v4_sir, v4_sar : float
+        In dB: the medians over the song's frames, as `bss_eval_v4` gives them.
+    source_nsdr : float
+        In dB: how far the SDR of `bss_eval_sources` is above the mixture's. It is NaN unless the
+        song is mono. These last five are NaN in a row from a file of version 1.
     """
 
     song: str
@@ -59,6 +75,11 @@ class Score:
     seconds: float
     duration: float
     settings: str
+    v4_sdr: float = math.nan
+    v4_isr: float = math.nan
+    v4_sir: float = math.nan
+    v4_sar: float = math.nan
+    source_nsdr: float = math.nan
 
 
 _COLUMNS = [column.name for column in fields(Score)]
@@ -97,7 +118,8 @@ class Results:
         method : str
             One of `methods`. Any other name gives no songs.
         measure : str
-            "nsdr", or BSS Eval's "sdr", "isr", "sir", "sar", "gsdr" or "gsir", all in dB. Also
+            "nsdr", or BSS Eval's "sdr", "isr", "sir", "sar", "gsdr", "gsir", "source_nsdr",
+            "v4_sdr", "v4_isr", "v4_sir" or "v4_sar", all in dB, as `Score` describes them. Also
             "seconds" for the separation's time, and "duration" for the song's length in seconds.
         source : {"vocals", "accompaniment"}
             The stem whose scores are wanted.
@@ -112,7 +134,7 @@ class Results:
         return {r.song: getattr(r, measure) for r in self.rows if (r.method, r.source) == wanted}
 
     def summary(self, source: str = "vocals") -> Table:
-        """Means over the songs, with 95 % bootstrap intervals.
+        """Means over the songs, with 95 % bootstrap intervals where there is more than one song.
 
         Parameters
         ----------
@@ -126,23 +148,43 @@ class Results:
             The means leave out instrumental and a cappella songs, and any score that is not
             finite. The caption says how many.
         """
-        silent = {row.song for row in self.rows if _shows_a_silent_stem(row)}
-        rows, gaps = [], []
-        for method in self.methods:
-            cells: list[Cell] = [method, len(self.values(method))]
-            for measure in ("nsdr", "sdr", "sir", "sar"):
-                by_song = self.values(method, measure, source)
-                scores = [score for song, score in by_song.items() if song not in silent]
-                mean, low, high = bootstrap(scores)
-                cells.append("n/a" if np.isnan(mean) else f"{mean:.1f} [{low:.1f}, {high:.1f}]")
-                if count := np.count_nonzero(~np.isfinite(scores)):
-                    gaps.append(f"{count} for {method}'s {measure.upper()}")
-            seconds, duration = (sum(self.values(method, m).values()) for m in MEASURES[-2:])
-            rows.append([*cells, round(duration / max(seconds, _SHORTEST_SECONDS))])
-        notes = left_out_note(len(silent), len({row.song for row in self.rows}))
-        notes += f" Songs left out for having no finite score: {', '.join(gaps)}." if gaps else ""
-        caption = f"{source.capitalize()}: mean dB [95 % interval]{'.' if notes else ''}{notes}"
-        return Table(["method", "songs", "NSDR", "SDR", "SIR", "SAR", "× real time"], rows, caption)
+        return mean_table(self, source)
+
+    def medians(self, source: str = "vocals") -> Table:
+        """BSS Eval version 4 as papers on MUSDB18 report it: the median of the songs' medians.
+
+        Parameters
+        ----------
+        source : {"vocals", "accompaniment"}
+            The stem whose scores are wanted.
+
+        Returns
+        -------
+        table : Table
+            A row for each method, with the number of songs that have a score, and its SDR, ISR,
+            SIR and SAR in dB. A cell is None if no song has one.
+        """
+        return median_table(self, source)
+
+    def weighted_means(self, source: str = "vocals") -> Table:
+        """GNSDR, GSIR and GSAR as papers on MIR-1K report them: means weighted by length.
+
+        GNSDR = Σₙ wₙ·NSDRₙ / Σₙ wₙ, where wₙ is the length of clip n. To score MIR-1K clip by clip,
+        as the papers do, give `evaluate` the argument `clips=True`.
+
+        Parameters
+        ----------
+        source : {"vocals", "accompaniment"}
+            The stem whose scores are wanted.
+
+        Returns
+        -------
+        table : Table
+            A row for each method, with the number of mono clips that have a score, and its means
+            in dB by `bss_eval_sources`, or None. The "gain-only GNSDR" is the mean of `nsdr`, whose
+            SDR allows the estimate a gain but no filter.
+        """
+        return weighted_table(self, source)
 
     def by_song(self, measure: str = "nsdr", source: str = "vocals") -> Table:
         """One measure, with a row for each song and a column for each method.
@@ -207,48 +249,18 @@ def read_results(path: FilePath) -> Results:
         for record in reader:
             if int(record["version"]) > VERSION:
                 raise ValueError("a newer release wrote it; upgrade sepcore")
+            if int(record["version"]) < VERSION:
+                record = dict.fromkeys(_SINCE_VERSION_2, "nan") | record
             texts: dict[str, Any] = {name: record[name].removeprefix("'") for name in _COLUMNS}
             texts.update({name: float(record[name]) for name in MEASURES})
             rows.append(Score(**texts))
-        if set(reader.fieldnames or ()) != {*_COLUMNS, "version"}:
+        if {*(reader.fieldnames or ()), *_SINCE_VERSION_2} != {*_COLUMNS, "version"}:
             raise KeyError
     except (AttributeError, KeyError, TypeError, csv.Error):
         raise SepcoreError(f"cannot read {path}: it is not a sepcore results table") from None
     except ValueError as error:
         raise SepcoreError(f"cannot read {path}, line {reader.line_num}: {error}") from error
     return Results(rows)
-
-
-def bootstrap(values: Sequence[float] | FloatArray, *, seed: int = 0) -> tuple[float, float, float]:
-    """The mean of some scores, with an interval that shows how far it depends on the songs.
-
-    The values are resampled 2,000 times, with replacement and to the same count. The interval holds
-    the middle 95 % of the means of those resamplings.
-
-    Parameters
-    ----------
-    values : (count,)
-        A score for each song. Those that are not finite are left out.
-    seed : int
-        Fixes the random draws.
-
-    Returns
-    -------
-    mean, low, high : float
-        The mean and the interval's ends, in the unit of `values`. They are NaN if no value is
-        finite.
-    """
-    known = np.array([value for value in values if np.isfinite(value)])
-    if not len(known):
-        return np.nan, np.nan, np.nan
-    means = np.random.default_rng(seed).choice(known, (_RESAMPLINGS, len(known))).mean(axis=1)
-    low, high = np.percentile(means, _INTERVAL_PERCENTILES, method="nearest")
-    return float(known.mean()), float(low), float(high)
-
-
-def _shows_a_silent_stem(row: Score) -> bool:
-    """SDR − gSDR is the mixture's own SDR: how far this source's level is above the other's."""
-    return bool(np.isnan(row.sdr) or abs(row.sdr - row.gsdr) > SILENT_DB)
 
 
 def _as_cell(value: str | float) -> str | float:

@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
+import math
 import time
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
-from os import PathLike
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from sepcore.base.arrays import FilePath, FloatArray
+from sepcore.base.arrays import FilePath
 from sepcore.base.checks import check_integer, check_seed
 from sepcore.base.files import as_path, file_stamp
 from sepcore.base.progress import ProgressCallback, reporting
 from sepcore.data import Song
-from sepcore.data.datasets import Entry, find_songs
+from sepcore.data.datasets import Entry, named_songs
 from sepcore.errors import SepcoreError, SepcoreWarning
-from sepcore.evaluation.candidates import Method, as_methods
-from sepcore.evaluation.measures.bss import bss_eval_images
-from sepcore.evaluation.measures.distortion import nsdr
+from sepcore.evaluation.candidates import Method, as_methods, stems_fingerprint
 from sepcore.evaluation.relay import collecting_warnings
-from sepcore.evaluation.results import MEASURES, SOURCES, Results, Score, read_results
-from sepcore.evaluation.silent_stems import silent_stems
+from sepcore.evaluation.results import SOURCES, Results, Score, read_results
+from sepcore.evaluation.song_scores import song_scores
+from sepcore.evaluation.stem_folders import StemFolder, match_stems
+from sepcore.evaluation.written_stems import WrittenStems
 
 _CONNECT_SECONDS = 30  # a scheduler on a busy machine can take over ten to answer
 _MAX_JOBS = 1024  # processes: chosen, and only there to refuse a slip of the keyboard
@@ -43,7 +40,7 @@ class _Outcome(NamedTuple):
 class _Job:
     name: str
     song: Song | Entry
-    method: Method
+    method: Method | WrittenStems
     seed: int
     settings: str
 
@@ -61,20 +58,22 @@ def evaluate(
     scheduler: str | None = None,
     seed: int = 0,
     progress: bool | ProgressCallback = False,
+    clips: bool = False,
 ) -> Results:
     """Score methods on songs with stems.
 
-    Every method separates every song, and both stems are scored by `nsdr` and `bss_eval_images`
-    (notebook 08).
+    Every method separates every song, and both stems are scored by `nsdr`, `bss_eval_images`,
+    `bss_eval_v4` and, in mono, `bss_eval_sources` (notebook 08).
 
     Parameters
     ----------
     dataset : str, Path or list of Song
         A folder in one of the layouts of docs/datasets.md, or songs that have true stems.
-    methods : str, function, Method, or a list or dict of them
+    methods : str, function, Method, StemFolder, or a list or dict of them
         What to compare: the name of a method or of one of `BASELINES`, a function `(y, sr)` that
-        returns the vocals, or a `Method`, which carries options and which `grid` makes. A dict
-        gives names of your own to names and functions.
+        returns the vocals, or a `Method`, which carries options and which `grid` makes. A
+        `StemFolder` holds stems that another program wrote. A dict gives names of your own to
+        names, functions and folders.
     output : str or Path, optional
         A CSV file, saved after each song and method. A row already there is reused if nothing that
         it depends on has changed, and replaced if something has; other rows are kept.
@@ -86,6 +85,8 @@ def evaluate(
         Fixes the random numbers of the methods that are given by name.
     progress : bool or function
         True shows a bar. A function is called with the share that is done and the stage's name.
+    clips : bool
+        True scores MIR-1K clip by clip, each mixed at 0 dB, as papers do. False joins its songs.
 
     Returns
     -------
@@ -106,7 +107,7 @@ def evaluate(
     """
     if check_integer("jobs", jobs, -1, _MAX_JOBS) == 0:
         raise SepcoreError("jobs must be a number of processes, or -1 for one a core")
-    plan = _plan(dataset, as_methods(methods), check_seed(seed))
+    plan = _plan(as_methods(methods), named_songs(dataset, clips=clips), check_seed(seed))
     resumes = output is not None and as_path(output).exists() and as_path(output).stat().st_size
     earlier = read_results(output).rows if output is not None and resumes else ()
     table = {(row.song, row.method, row.source): row for row in earlier}
@@ -138,34 +139,37 @@ def evaluate(
     return Results([row for job in plan for row in finished(job)], sorted(failures), sorted(told))
 
 
-def _plan(dataset: FilePath | Sequence[Song], methods: list[Method], seed: int) -> list[_Job]:
+def _plan(
+    methods: list[Method | StemFolder], songs: dict[str, Song | Entry], seed: int
+) -> list[_Job]:
     import joblib
 
-    songs: list[tuple[str, Song | Entry, object]]
-    if isinstance(dataset, str | PathLike):
-        songs = [(e.name, e, [file_stamp(file) for file in e.files]) for e in find_songs(dataset)]
-    else:
-        given = [dataset] if isinstance(dataset, Song) else list(dataset)
-        if not given or not all(isinstance(song, Song) for song in given):
-            raise SepcoreError("dataset must be a folder's path, or a list of Song objects")
-        songs = [(s.label, s, joblib.hash([s.mixture, s.stems(), s.sr])) for s in given]
-    for kind, names in ("song", [song[0] for song in songs]), ("method", [m.name for m in methods]):
-        if repeated := [name for name in names if names.count(name) > 1]:
-            raise SepcoreError(f"two {kind}s are called {repeated[0]!r}; give each its own name")
     if not methods:
         raise SepcoreError("name at least one method")
-    prints = [method.fingerprint() for method in methods]
-    return [
-        _Job(
-            name,
-            song,
-            method,
-            seed,
-            "s" + joblib.hash([stamp, fingerprint, seed])[:_DIGEST_LETTERS],
+    # For each row of the summary: by song, what gives the stems and what they depend on.
+    rows: list[dict[str, tuple[Method | WrittenStems, object]]] = []
+    for method in methods:
+        if isinstance(method, StemFolder):
+            rows += [
+                {name: (stems, stems_fingerprint(stems)) for name, stems in model.items()}
+                for model in match_stems(method, songs)
+            ]
+        else:
+            rows.append(dict.fromkeys(songs, (method, [method.fingerprint(), seed])))
+    names = [row[next(iter(songs))][0].name for row in rows]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise SepcoreError(f"two methods are called {repeated[0]!r}; give each its own name")
+    jobs = []
+    for name, song in songs.items():
+        stamp = (
+            [file_stamp(file) for file in song.files]
+            if isinstance(song, Entry)
+            else joblib.hash([song.mixture, song.stems(), song.sr])
         )
-        for name, song, stamp in songs
-        for method, fingerprint in zip(methods, prints, strict=True)
-    ]
+        for source, causes in (row[name] for row in rows):
+            settings = "s" + joblib.hash([stamp, causes])[:_DIGEST_LETTERS]
+            jobs.append(_Job(name, song, source, seed, settings))
+    return jobs
 
 
 def _score(job: _Job) -> _Outcome:
@@ -174,15 +178,18 @@ def _score(job: _Job) -> _Outcome:
     try:
         with collecting_warnings(messages):
             song = job.song.read() if isinstance(job.song, Entry) else job.song
-        start = time.perf_counter()
-        found = job.method.stems(song, job.seed)
-        seconds = time.perf_counter() - start
+        if isinstance(job.method, WrittenStems):
+            with collecting_warnings(messages):
+                found, seconds = job.method.stems(song), math.nan
+        else:
+            start = time.perf_counter()
+            found = job.method.stems(song, job.seed)
+            seconds = time.perf_counter() - start
         rows = []
-        for source, ratios in zip(SOURCES, _ratios(found, song), strict=True):
-            numbers: Any = [
-                round(float(value), _DECIMALS) for value in (*ratios, seconds, song.duration)
-            ]
-            rows.append(Score(job.name, job.method.name, source, *numbers, settings=job.settings))  # type: ignore[misc]
+        for source, ratios in zip(SOURCES, song_scores(found, song), strict=True):
+            measures = ratios | {"seconds": seconds, "duration": song.duration}
+            numbers = {name: round(value, _DECIMALS) for name, value in measures.items()}
+            rows.append(Score(job.name, job.method.name, source, settings=job.settings, **numbers))
         outcome = _Outcome(rows)
     except Exception as error:  # one bad song, or a bug in a user's method, must not end the run
         outcome = job.failure(error)
@@ -190,21 +197,6 @@ def _score(job: _Job) -> _Outcome:
         text if text.startswith(f"{job.name}:") else f"{job.name}: {text}" for text in messages
     ]
     return outcome._replace(warnings=named)
-
-
-def _ratios(found: Sequence[FloatArray], song: Song) -> FloatArray:
-    """(sources, ratios) in the order of `MEASURES`, with NaN for what a silent stem leaves open."""
-    silent = np.array(silent_stems(song))
-    will_warn = silent.any() or not all(stem.any() for stem in found)
-    with collecting_warnings([]) if will_warn else nullcontext():
-        bss = bss_eval_images(found, song.stems())
-        gains = [nsdr(*pair, song.mixture) for pair in zip(found, song.stems(), strict=True)]
-    ratios = np.column_stack([gains, bss.sdr, bss.isr, bss.sir, bss.sar, bss.gsdr, bss.gsir])
-    if silent.any():
-        # The mixture is the other source already: nothing interferes, and nothing can be gained.
-        ratios[:, [MEASURES.index(name) for name in ("nsdr", "sir", "gsdr", "gsir")]] = np.nan
-        ratios[silent] = np.nan
-    return ratios
 
 
 def _on_this_machine(pending: list[_Job], jobs: int) -> Iterator[_Outcome]:

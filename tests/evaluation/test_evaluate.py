@@ -162,7 +162,7 @@ def test_a_version_1_table_opens_and_a_newer_one_is_refused(tmp_path):
     text += "'-a,gmm,vocals,1.5,2,3,4,inf,5,nan,0.1,9,s0,"
     (tmp_path / "r.csv").write_text(text + "1\n")
     assert read_results(tmp_path / "r.csv").values("gmm") == {"-a": 1.5}
-    (tmp_path / "r.csv").write_text(text + "2\n")
+    (tmp_path / "r.csv").write_text(text + "3\n")
     with pytest.raises(SepcoreError, match="upgrade"):
         read_results(tmp_path / "r.csv")
 
@@ -203,7 +203,7 @@ def test_a_silent_stem_scores_nan_and_leaves_the_mean_alone(song):
     results = evaluate([part, replace(song.excerpt(0, 2), title="intro")], "high-pass")
     first, second = results.values("high-pass").values()
     assert np.isnan(second)
-    assert results.summary()["high-pass", "NSDR"].startswith(f"{first:.1f} [")
+    assert results.summary()["high-pass", "NSDR"] == f"{first:.1f}"
 
 
 def test_the_bootstrap_interval_matches_theory(rng):
