@@ -44,16 +44,26 @@ class Corpora:
     @cached_property
     def groups(self) -> dict[str, list[Song]]:
         """Songs with stems, by kind. Those with long instrumental passages come first."""
-        folders = {name: self.data / place for name, place in _GROUPS.items()}
-        folders = {name: path for name, path in folders.items() if path.is_dir()}
         groups = {
             name: [entry.read() for entry in find_songs(path)]
-            for name, path in (folders or {"songs": self.data}).items()
+            for name, path in self._folders.items()
         }
         if "whole songs" in groups and (self.data / "downloads" / "vocadito").is_dir():
             with using_cache(self.data / "downloads"):
                 groups["whole songs"] += [load_example("vocadito"), load_example("strings")]
         return groups
+
+    @cached_property
+    def _folders(self) -> dict[str, Path]:
+        folders = {name: self.data / place for name, place in _GROUPS.items()}
+        found = {name: path for name, path in folders.items() if path.is_dir()}
+        return found or {"songs": self.data}
+
+    def clips(self, name: str) -> list[Song]:
+        """Each clip of a group as a song of its own, if the group is laid out as MIR-1K is."""
+        if not (self._folders[name] / "Wavfile").is_dir():
+            return []
+        return [entry.read() for entry in find_songs(self._folders[name], clips=True)]
 
     def preferring(self, name: str) -> list[Song]:
         """One group, or the first if the folder has no such group."""

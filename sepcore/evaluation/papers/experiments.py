@@ -38,7 +38,7 @@ def reproduce(
     name : str
         One of `EXPERIMENTS`. "ozerov-2005", "ozerov-2007", "potamitis", "emiya" and "durrieu" are
         the papers'. "hybrid" leaves out that method's ingredients in turn, and "comparison" scores
-        the baselines and the methods that need no training audio.
+        the baselines and all the methods.
     data : str or Path
         A data set with true stems, or a folder laid out as docs/results.md says. "potamitis" needs
         sentences in its `male` and `female` folders, or the LibriSpeech sample in `downloads`.

@@ -346,7 +346,7 @@ def test_emiya_scores_the_first_10_seconds_and_learns_from_the_last_30(monkeypat
 
 
 def test_the_comparison_scores_each_method_with_the_seed(stand_ins, noises, tmp_path, monkeypatch):
-    monkeypatch.setitem(BASELINES, "repet-sim", BASELINES["mixture"])  # to save time
+    monkeypatch.setitem(BASELINES, "repet-sim-librosa", BASELINES["mixture"])  # to save time
     write(tmp_path, noises[0].sr, vocals=noises[0].vocals, accompaniment=noises[0].accompaniment)
     song = find_songs(tmp_path)[0].read()
     table = reproduce("comparison", tmp_path, seed=SEED)["songs, by song"]
