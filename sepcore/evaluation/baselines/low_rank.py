@@ -113,4 +113,4 @@ def _shrink_singular_values(matrix: FloatArray, amount: float) -> FloatArray:
     kept = squares > amount**2
     vectors = vectors[:, kept]
     scaled = vectors * (1 - amount / np.sqrt(squares[kept]))
-    return np.linalg.multi_dot([scaled, vectors.T, matrix])
+    return np.asarray(np.linalg.multi_dot([scaled, vectors.T, matrix]))

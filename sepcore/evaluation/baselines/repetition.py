@@ -52,7 +52,7 @@ def repet_sim(y: FloatArray, sr: int) -> FloatArray:
     del magnitude
     mask[:, : round(_LOWEST_VOICE_HZ * n_fft / mixture.sr) + 1] = 0
     voice = transform.apply_mask(mixture.samples, mask).astype(mixture.original.dtype, copy=False)
-    return mixture.scale * voice.reshape(mixture.original.shape)
+    return np.asarray(mixture.scale * voice.reshape(mixture.original.shape))
 
 
 def repeating_magnitude(magnitude: FloatArray, gap: int, most: int = _MOST_REPEATS) -> FloatArray:
@@ -82,7 +82,8 @@ def repeating_magnitude(magnitude: FloatArray, gap: int, most: int = _MOST_REPEA
             ordered = np.ascontiguousarray(frames[repeats].transpose(1, 2, 0))
             ordered.sort()
             repeating[frame] = (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
-    return np.minimum(repeating, frames, out=repeating).transpose(1, 2, 0)
+    np.minimum(repeating, frames, out=repeating)
+    return repeating.transpose(1, 2, 0)
 
 
 def _repeats(spectra: FloatArray, gap: int, most: int) -> Iterator[IntArray]:
