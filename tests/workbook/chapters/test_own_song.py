@@ -184,7 +184,7 @@ def test_an_excerpt_beyond_the_marks_is_left_to_the_method(mine):
     assert_allclose(your_song().labelled_spans, [[0, 7]])
     assert "labelled_spans=song.labelled_spans" in press_run(mine.trial.children[1]).call
     # Marks of a part are no truth to judge the segmenter by.
-    assert adaptation_chapter._known_segments(your_song()) is None
+    assert adaptation_chapter.panels._known_segments(your_song()) is None
 
 
 def test_a_choice_of_version_1_opens_and_is_kept(mine):
