@@ -24,7 +24,7 @@ from sepcore.modelling.shared_options import (
     TrainingPair,
     VocalSegments,
 )
-from sepcore.spectral_gmm import adaptation, options, segmentation
+from sepcore.spectral_gmm import adaptation, doubts, options, segmentation
 from sepcore.spectral_gmm.features import segmentation_features
 from sepcore.spectral_gmm.general import (
     SAMPLE_RATE,
@@ -37,9 +37,6 @@ from sepcore.spectral_gmm.general import (
 from sepcore.spectral_gmm.model import SpectralGMM, wiener_mask
 
 FRAME_RATE = SAMPLE_RATE / TRANSFORM.hop_length  # frames in a second
-# A shorter non-vocal passage may well be soft singing. The value is our choice, and only decides
-# whether a warning is given.
-_SURE_PAUSE_SECONDS = 3
 # The least non-vocal music to adapt to. The 2007 paper (section IV-C) does not adapt to "very
 # few" frames and gives no number, so both are our choices.
 _LEAST_MUSIC_SECONDS = 1
@@ -135,7 +132,8 @@ def gmm_adapted(  # noqa: D417
         segmenter's block scores, or None if labels decided every frame. ``models["voice"]`` and
         ``models["music"]`` are the adapted `SpectralGMM`. ``history["music"]`` is the objective of
         the music's adaptation and ``history["mixture"]`` that of the fit to the mixture, in nats
-        for each frame; a step that was skipped has no key.
+        for each frame; a step that was skipped has no key. Unless labels decided every frame,
+        `warnings` says when the result is likely to be well below that of `gmm`.
 
     See Also
     --------
@@ -169,12 +167,6 @@ def gmm_adapted(  # noqa: D417
     elif tau < math.inf:
         fit = _music_model(mixture, nonvocal, music, tau, seed)
         music, history["music"] = fit.model, fit.history
-        pauses = np.diff(frames_to_segments(nonvocal, song.times))
-        if undecided.any() and pauses.max() < _SURE_PAUSE_SECONDS:
-            warnings.append(
-                f"no non-vocal passage lasts {_SURE_PAUSE_SECONDS} s, so the music model may "
-                "have learned the voice; mark the vocal segments, or try source-filter"
-            )
 
     frames = song.sounding & (vocal | (adapt_on == "song"))
     if adapt and frames.any():
@@ -184,6 +176,10 @@ def gmm_adapted(  # noqa: D417
 
     progress.part(0.9, 1, "Wiener filter")
     mask = wiener_mask(song.power, voice, music)
+    if undecided.any() and history:
+        to_match = _general_closeness(mixture, general.voice(n_states), general.music(n_states))
+        if _voice_sketch(mixture).closeness(mask) < to_match - doubts.DOUBTFUL_LOSS_DB:
+            warnings.append(doubts.DOUBT)
     if mute_nonvocal:
         mask *= vocal
     return song.separation(
@@ -258,6 +254,16 @@ def _score_frames(song: Analysis, segmenter: segmentation.Segmenter) -> FloatArr
 @stage
 def _frame_scores(mixture: Mixture, segmenter: segmentation.Segmenter) -> FloatArray:
     return _score_frames(analysis(mixture), segmenter)
+
+
+@stage
+def _voice_sketch(mixture: Mixture) -> doubts.VoiceSketch:
+    return doubts.sketch_voice(analysis(mixture))
+
+
+@stage
+def _general_closeness(mixture: Mixture, voice: SpectralGMM, music: SpectralGMM) -> float:
+    return _voice_sketch(mixture).closeness(wiener_mask(analysis(mixture).power, voice, music))
 
 
 @training_stage
