@@ -6,7 +6,8 @@ so it does not share their mistakes. If the general models' voice is much closer
 adapted models' voice is, the user is warned. This is our addition to the papers.
 
 The constants were chosen on 532 separations of training audio, by general models that had not heard
-those singers. docs/results.md says how often the warning is right on other songs.
+those singers. A false alarm on the example `vocadito` prompted the band that is not judged,
+and a higher threshold. docs/results.md says how often the warning is right on other songs.
 """
 
 from __future__ import annotations
@@ -23,10 +24,11 @@ DOUBT = (
     "adaptation may have done worse than the general models, as it does when the music model has "
     "learned the voice; compare with gmm, mark the vocal segments, or try source-filter"
 )
-# dB of `VoiceSketch.closeness`. In tuning, this caught 77 % of the runs that ended 2 dB or more
-# below `gmm`, and warned of 19 % of the others.
-DOUBTFUL_LOSS_DB = 1.5
-_LOWEST_HZ = 150  # below this there is more bass and drum than voice
+# dB of `VoiceSketch.closeness`. In tuning, this caught 64 % of the runs that ended 2 dB or more
+# below `gmm`, and warned of 11 % of the others.
+DOUBTFUL_LOSS_DB = 2
+_LOWEST_HZ = 80  # no one sings below this
+_SHARED_HZ = 150  # up to here a low voice and a bass look alike, so that band is not judged
 _HIGHEST_HZ = 2750  # nearly all of a voice's power lies below this
 _HELD_FRAMES = 7  # a third of a second; a sung partial seldom stays in one bin for so long
 _BROAD_BINS = 7  # 75 Hz, which is wider than a partial
@@ -63,5 +65,7 @@ def sketch_voice(song: Analysis) -> VoiceSketch:
     heard = mixture[:, song.sounding] if song.sounding.any() else mixture
     usual = np.median(heard, axis=1, keepdims=True)
     voice = np.maximum(mixture - _MARGIN * np.maximum(np.maximum(held, broadband), usual), 0)
-    voice[song.frequencies[: len(voice)] < _LOWEST_HZ] = 0
+    hz = song.frequencies[: len(voice)]
+    voice[hz < _SHARED_HZ] = 0
+    mixture[(hz >= _LOWEST_HZ) & (hz < _SHARED_HZ)] = 0
     return VoiceSketch(voice, mixture)

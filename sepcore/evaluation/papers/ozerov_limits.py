@@ -89,7 +89,7 @@ def warning_table(groups: Mapping[str, Sequence[Song]], scores: Scores) -> Table
     """How often `gmm-adapted`, with no labels, is right to warn that it may be below `gmm`.
 
     A run is one song and one seed, at the defaults. It is far below if its NSDR is 2 dB or more
-    under that of `gmm`. The warning was tuned on training audio alone.
+    under that of `gmm`. `spectral_gmm.doubts` says how the warning was tuned.
     """
     runs = {}
     for name, group in groups.items():
