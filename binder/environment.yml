@@ -11,10 +11,12 @@ dependencies:
   - ipykernel>=6.5,!=7.0.*
   - ipywidgets>=8.1
   - joblib>=1.4
+  - jupyter_client>=8
   - jupyterlab>=4.4
   - librosa>=0.11
   - libsndfile>=1.2  # writes MP3
   - matplotlib-base>=3.9  # matplotlib, without Qt
+  - nbformat>=5.9
   - numba>=0.60
   - numpy>=2.0
   - pillow>=10

@@ -9,6 +9,12 @@ from dataclasses import dataclass, replace
 from sepcore.base.checks import check_choice
 
 Cell = str | float | None
+_FORMULA_STARTS = tuple("=+-@\t\r'")  # a spreadsheet would run these; an apostrophe marks text
+
+
+def as_spreadsheet_text(text: str) -> str:
+    """A cell for a CSV file that a spreadsheet shows as text, and never runs as a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
 @dataclass(frozen=True)

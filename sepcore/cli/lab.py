@@ -29,8 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Become JupyterLab, so that Ctrl-C reaches it directly."""
-    if not all(importlib.util.find_spec(name) for name in ("jupyterlab", "anywidget")):
-        raise SepcoreError('the workbook needs its extra; in a checkout: pip install ".[workbook]"')
+    require_workbook()
     folder = working_folder(arguments.dir).resolve()
     say(f"Opening the workbook in {folder}")
     command = [
@@ -48,14 +47,27 @@ def run(arguments: argparse.Namespace) -> int:
     return subprocess.call(command)
 
 
+def require_workbook() -> None:
+    """Refuse to go on without the packages that the notebooks need."""
+    if not all(importlib.util.find_spec(name) for name in ("jupyterlab", "anywidget")):
+        raise SepcoreError('the workbook needs its extra; in a checkout: pip install ".[workbook]"')
+
+
+def original_notebooks() -> list[Path]:
+    """The notebooks that came with the package, or those of its checkout."""
+    return sorted(_originals_folder().glob("*.ipynb"))
+
+
+def _originals_folder() -> Path:
+    installed = _PACKAGE / "notebooks"
+    return installed if installed.is_dir() else _PACKAGE.parent / "notebooks"
+
+
 def working_folder(folder: Path | None) -> Path:
     """A folder that holds every notebook. Those already there are never replaced."""
-    originals = _PACKAGE / "notebooks"
-    if not originals.is_dir():
-        originals = _PACKAGE.parent / "notebooks"
-        folder = folder or originals
-    folder = folder or Path("sepcore-workbook")
-    for notebook in originals.glob("*.ipynb"):
+    originals = _originals_folder()
+    folder = folder or (Path("sepcore-workbook") if originals.parent == _PACKAGE else originals)
+    for notebook in original_notebooks():
         if not (folder / notebook.name).exists():
             with replacing(folder / notebook.name) as copy:
                 copy.write_bytes(notebook.read_bytes())

@@ -12,7 +12,7 @@ from typing import Any
 from sepcore.base.arrays import FilePath
 from sepcore.base.checks import check_choice
 from sepcore.base.files import open_file, replacing
-from sepcore.base.table import Cell, Table
+from sepcore.base.table import Cell, Table, as_spreadsheet_text
 from sepcore.errors import SepcoreError
 from sepcore.evaluation.summaries import bootstrap, mean_table, median_table, weighted_table
 
@@ -33,7 +33,6 @@ MEASURES = (
     "duration",
     *_SINCE_VERSION_2,
 )
-_FORMULA_STARTS = tuple("=+-@\t\r'")  # a spreadsheet would run these; an apostrophe marks text
 
 
 @dataclass(frozen=True)
@@ -264,6 +263,4 @@ def read_results(path: FilePath) -> Results:
 
 
 def _as_cell(value: str | float) -> str | float:
-    if isinstance(value, str):
-        return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
-    return value
+    return as_spreadsheet_text(value) if isinstance(value, str) else value

@@ -13,7 +13,12 @@ def text(path):
 
 PROJECT = tomllib.loads(text("pyproject.toml"))["project"]
 WORKBOOK = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["workbook"]
-CONDA_NAMES = {"matplotlib": "matplotlib-base", "soundfile": "pysoundfile", "soxr": "soxr-python"}
+CONDA_NAMES = {
+    "jupyter-client": "jupyter_client",
+    "matplotlib": "matplotlib-base",
+    "soundfile": "pysoundfile",
+    "soxr": "soxr-python",
+}
 # conda-forge builds stempeg without its data folder, which holds the example "falcon".
 FROM_PIP = {"stempeg"}
 
