@@ -26,6 +26,7 @@ from sepcore.evaluation.papers.report import Report, our_report, read_report
 from sepcore.evaluation.results import Results, bootstrap, read_results
 from sepcore.evaluation.runner import evaluate
 from sepcore.evaluation.stem_folders import StemFolder, write_mixtures
+from sepcore.evaluation.tuning import leave_one_out
 
 __all__ = [
     "BASELINES",
@@ -53,6 +54,7 @@ __all__ = [
     "grid",
     "high_pass",
     "joint_state_table",
+    "leave_one_out",
     "melody_scores",
     "nsdr",
     "oracle_mask",
