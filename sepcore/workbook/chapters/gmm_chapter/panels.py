@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from sepcore.base.progress import ProgressCallback
 from sepcore.data import Song
 from sepcore.workbook.chapters.gmm_chapter.figures import models_and_mask
@@ -28,7 +30,7 @@ def explore_models(song: Song) -> Explorer:
     """
     kinds = {"general: other recordings": False, "ideal: this song's stems": True}
     return Explorer(
-        _models_view, [N_STATES, Control("ideal", "Λ", "trained on", False, kinds)], song
+        _models_view, [N_STATES, Control("ideal", "", "models trained on", False, kinds)], song
     )
 
 
@@ -55,13 +57,13 @@ def explore_voice_adaptation(song: Song) -> Explorer:
     """
     ways = {
         "nothing": (),
-        "its filter (eq. 12)": ("voice_filter",),
-        "everything (eq. 6, 7)": ("voice_model",),
+        "its filter": ("voice_filter",),
+        "everything": ("voice_model",),
     }
     controls = [
         N_STATES,
         Control("adapt", "", "adapt of the voice model", ("voice_filter",), ways, "its filter"),
-        option_control("gmm-adapted", "n_iter"),
+        replace(option_control("gmm-adapted", "n_iter"), symbol=""),
         option_control("gmm-adapted", "filter_adapted", default=True),
     ]
     return Explorer(_voice_adaptation_view, controls, song)
