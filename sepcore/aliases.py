@@ -51,7 +51,7 @@ MOVED = {
     "workbook.method_controls": "workbook.widgets.method_controls",
     "workbook.own_song_chapter": "workbook.chapters.own_song_chapter",
     "workbook.player": "workbook.widgets.player",
-    "workbook.power_chapter": "workbook.chapters.power_chapter",
+    "workbook.power_chapter": "workbook.released.power_chapter",
     "workbook.source_filter_chapter": "workbook.chapters.source_filter_chapter",
     "workbook.transfer": "workbook.widgets.transfer",
     "workbook.user_song": "workbook.songs.user_song",
