@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from sepcore.base.arrays import FloatArray, IntArray
+from sepcore.base.checks import MAX_ITERATIONS, check_integer
 from sepcore.errors import SepcoreError
 
 Model = TypeVar("Model")
@@ -133,6 +134,7 @@ def kmeans(points: FloatArray, n_clusters: int, *, seed: int = 0, n_iter: int = 
     labels : (count,) of int
         Each point's cluster, counted from 0. A cluster can end up empty.
     """
+    n_iter = check_integer("n_iter", n_iter, 1, MAX_ITERATIONS)
     if len(points) < n_clusters:
         raise SepcoreError(
             f"{n_clusters} states need at least {n_clusters} frames of training audio, but there "

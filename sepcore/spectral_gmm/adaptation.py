@@ -50,13 +50,17 @@ def map_update(statistics: Statistics, general: SpectralGMM, tau: float) -> Spec
     general : SpectralGMM
         The centre of the prior, with Q weights ω̄ᵢ and PSDs σ̄²ᵢ(f).
     tau : float
-        τ, the general model's weight in frames for each state. It must be positive and finite.
+        τ, the general model's weight in frames for each state. 0 gives `m_step`, and infinity
+        returns `general`.
 
     Returns
     -------
     SpectralGMM
         The adapted model, with its states in the order of `general`.
     """
+    tau = check_number("tau", tau, 0)
+    if tau in (0, math.inf):
+        return general if tau else m_step(statistics, general)
     counts = statistics.counts.astype(float)
     evidence = (counts + tau)[:, None]
     psds = statistics.energies / evidence + tau / evidence * general.psds

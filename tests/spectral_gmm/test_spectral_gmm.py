@@ -100,6 +100,18 @@ def test_em_and_map_match_the_equations(tau):
     assert_allclose(found.psds, expected[1])
 
 
+def test_the_map_update_takes_both_ends_of_tau_and_nothing_below():
+    X, power, general, _ = small_case()
+    statistics = gmm.source_statistics(power, general)
+    weights, psds = ozerov.map_step(X, plain(general), plain(general), 0)
+    assert_allclose(gmm.map_update(statistics, general, 0).weights, weights)
+    assert_allclose(gmm.map_update(statistics, general, 0).psds, psds)
+    assert gmm.map_update(statistics, general, np.inf) is general
+    for tau in (-1, np.nan):
+        with pytest.raises(SepcoreError, match="tau"):
+            gmm.map_update(statistics, general, tau)
+
+
 def test_filter_adapted_training_matches_the_equations(rng):
     start = random_gmm(rng, 3, 5)
     recordings = [draw(rng, start.filtered(rng.uniform(0.3, 3, 5)), n) for n in (20, 31)]
@@ -169,6 +181,12 @@ def test_kmeans_clusters_as_tightly_as_scikit_learns(song):
     labels = kmeans(points, 16)
     inertia = sum(points[labels == k].var(axis=0).sum() * (labels == k).sum() for k in range(16))
     assert inertia < 1.03 * KMeans(16, random_state=0).fit(points).inertia_
+
+
+@pytest.mark.parametrize("n_iter", [0, -1, 2.5])
+def test_kmeans_refuses_a_count_of_rounds_that_assigns_no_point(n_iter):
+    with pytest.raises(SepcoreError, match="n_iter"):
+        kmeans(np.eye(3), 2, n_iter=n_iter)
 
 
 def test_identical_frames_leave_spare_states_finite():
