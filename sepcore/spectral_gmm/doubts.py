@@ -21,8 +21,9 @@ from sepcore.base.arrays import FloatArray
 from sepcore.modelling.analysis import Analysis
 
 DOUBT = (
-    "adaptation may have done worse than the general models, as it does when the music model has "
-    "learned the voice; compare with gmm, mark the vocal segments, or try source-filter"
+    "adaptation may have done worse than the general models, as it does when the frames taken for "
+    "music are too few or hold singing; compare with gmm, mark the vocal segments, or try "
+    "source-filter"
 )
 # dB of `VoiceSketch.closeness`. In tuning, this caught 64 % of the runs that ended 2 dB or more
 # below `gmm`, and warned of 11 % of the others.

@@ -196,7 +196,7 @@ def test_gmm_adapted_tau_counts_in_frames(clip, heard):
     np.testing.assert_allclose(result.models["music"].psds[0], expected, rtol=1e-3)
 
 
-@pytest.mark.parametrize("psi", [-0.7, 1.5])
+@pytest.mark.parametrize("psi", [-0.4, 0.8])
 def test_gmm_adapted_psi_is_the_score_above_which_a_frame_is_vocal(clip, heard, psi):
     expected, *rivals = (figure_4(heard, psi=value) for value in (psi, 0, -psi, 2 * psi))
     assert_agrees(adapted(clip, psi=psi), expected, and_not=rivals)
