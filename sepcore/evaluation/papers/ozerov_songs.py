@@ -19,7 +19,7 @@ from sepcore.evaluation.silent_stems import silent_stems
 from sepcore.spectral_gmm import SAMPLE_RATE
 
 LONG_PASSAGES = "long passages"  # the whole songs, with those that the rule makes
-_RELEASED_GROUPS = ("whole songs", "produced excerpts", "MIR-1K", "songs")
+_TABLE_GROUPS = ("whole songs", "produced excerpts", "MIR-1K")
 _SHORTEST_SECONDS = 25  # a third of this is about the paper's least, 200 frames
 _LONGEST_SECONDS = 60  # and a third of this about its most, 500
 _RESTS = ((0, 1 / 6), (1 / 2, 2 / 3))  # an introduction and a break, as shares of the song
@@ -48,6 +48,7 @@ def made_songs(corpora: Corpora) -> list[Song]:
 
 
 def table_groups(corpora: Corpora, made: list[Song]) -> dict[str, list[Song]]:
-    """The groups that get a paper's whole table. Most of `produced/dev` is too short to adapt to."""
-    groups = {name: songs for name, songs in corpora.groups.items() if name in _RELEASED_GROUPS}
-    return groups | ({LONG_PASSAGES: corpora.preferring("whole songs") + made} if made else {})
+    """The groups that get a paper's whole table. Most of `produced/dev` is too short for one."""
+    whole = corpora.preferring("whole songs")
+    groups = {k: s for k, s in corpora.groups.items() if k in _TABLE_GROUPS or s is whole}
+    return groups | ({LONG_PASSAGES: whole + made} if made else {})

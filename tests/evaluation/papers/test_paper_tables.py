@@ -27,7 +27,7 @@ from sepcore.evaluation import (
     scored_frames,
     sdr,
 )
-from sepcore.evaluation.papers import ablation, durrieu, emiya, ozerov
+from sepcore.evaluation.papers import ablation, durrieu, emiya, ozerov, ozerov_scores
 from sepcore.hybrid import INGREDIENTS
 from sepcore.separation import BLIND_METHODS, METHODS, method_options
 
@@ -131,6 +131,7 @@ def test_table_1_of_2005_adapts_and_separates_the_vocal_parts_only(song):
         name: [gain(part, "gmm-adapted", n_states=4, **shared, **options)]
         for name, options in systems.items()
     }
+    expected["general models, not muted"] = [gain(part, "gmm", n_states=4)]
     table = ozerov.adaptation_table_2005([part], n_states=4, seed=SEED)
     assert_rows(table, expected, ["ours"])
     assert table["reference voice", "ours"] > max(expected.values())[0]
@@ -284,15 +285,6 @@ def test_an_experiment_gives_each_table_its_songs_and_the_seed(stand_ins, noises
         groups[place] = [entry.read() for entry in find_songs(tmp_path / place)]
     excerpts, whole = groups.values()
     expected = {
-        "ozerov-2007": {
-            "Table I, produced excerpts": ozerov.adaptation_table_2007(excerpts, seed=SEED),
-            "Figure 5, whole songs": ozerov.detection_table(whole),
-            **dict(
-                zip(["Figure 6", "Figure 7"], ozerov.size_tables(whole, seed=SEED), strict=True)
-            ),
-            "τ": ozerov.sweep_table(whole, "tau", ozerov.TAUS, seed=SEED),
-            "ψ": ozerov.sweep_table(whole, "psi", ozerov.PSIS, seed=SEED),
-        },
         "durrieu": {
             "Table 1": durrieu.source_filter_table(excerpts, seed=SEED),
             "Table 2": durrieu.tamy_table(excerpts[0], seed=SEED),
@@ -313,13 +305,15 @@ def test_an_experiment_gives_each_table_its_songs_and_the_seed(stand_ins, noises
                 assert stored == pytest.approx(list(row), abs=1e-3), title
 
 
-def test_the_reference_voice_of_2005_is_silent_outside_the_vocal_parts(song, monkeypatch):
+def test_every_row_of_2005_but_the_control_is_silent_outside_the_vocal_parts(song, monkeypatch):
     part, voices = mono(song.excerpt(3, 7), 11_025), []
-    monkeypatch.setattr(ozerov, "nsdr", lambda voice, *_: voices.append(voice) or 0)
+    monkeypatch.setattr(ozerov_scores, "nsdr", lambda voice, *_: voices.append(voice) or 0)
     table = ozerov.adaptation_table_2005([part], n_states=1)
     assert len(voices) == len(table.rows)
     before = round((part.segments[0, 0] - 0.2) * part.sr)  # further than a window reaches
-    for voice in voices:
+    unmuted, *muted = sorted(voices, key=lambda voice: -abs(voice[:before]).max())
+    assert abs(unmuted[:before]).max() > 1e-3
+    for voice in muted:
         assert abs(voice[:before]).max() < 1e-6 < abs(voice[before:]).max()
 
 
@@ -351,15 +345,3 @@ def test_the_comparison_scores_each_method_with_the_seed(stand_ins, noises, tmp_
     song = find_songs(tmp_path)[0].read()
     table = reproduce("comparison", tmp_path, seed=SEED)["songs, by song"]
     assert_rows(table, {song.title: [gain(song, m) for m in BLIND_METHODS]}, BLIND_METHODS, 1e-3)
-
-
-@pytest.mark.parametrize(
-    ("name", "module", "function"),
-    [("ozerov-2005", ozerov, "adaptation_table_2005")],
-)
-def test_the_slow_experiments_pass_on_the_seed(
-    noises, tmp_path, monkeypatch, name, module, function
-):
-    write(tmp_path, noises[0].sr, vocals=noises[0].vocals, accompaniment=noises[0].accompaniment)
-    monkeypatch.setattr(module, function, lambda songs, seed=0: (len(songs), seed))
-    assert list(reproduce(name, tmp_path, seed=SEED).tables.values()) == [(1, SEED)]

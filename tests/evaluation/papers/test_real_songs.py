@@ -25,10 +25,10 @@ def test_the_running_example_climbs_both_papers_tables():
     found = [table[row, "ours, true segments"] for row in rows]
     assert found == pytest.approx([6.4, 9.8, 10.8, 16.2], abs=1.2)
     assert table["+ voice gains", "ours, automatic"] > 9.5
-    general, music, with_filter, *_, reference = (
+    unmuted, general, music, with_filter, *_, reference = (
         row[2] for row in adaptation_table_2005([song]).rows
     )
-    assert general < music < with_filter < reference
+    assert unmuted < general < music < with_filter < reference
 
 
 def test_source_filter_matches_the_authors_program_on_produced_songs(real_song):
