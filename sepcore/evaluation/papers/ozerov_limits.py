@@ -22,6 +22,7 @@ from sepcore.spectral_gmm.methods import FRAME_RATE
 
 SHARES = (0, 5, 10, 25, 50, 75, 100)  # %: closer together where a good segmenter works
 FAR_BELOW_DB = 2  # four times what a seed moves a mean, and half the paper's smallest gain
+_TUNED_ON = "vocadito 1 over Vibe Ace"  # the one scored song that the warning's constants have seen
 
 
 def training_frames(times: FloatArray, sung: BoolArray, share: float, seed: int) -> BoolArray:
@@ -91,24 +92,30 @@ def warning_table(groups: Mapping[str, Sequence[Song]], scores: Scores) -> Table
     A run is one song and one seed, at the defaults. It is far below if its NSDR is 2 dB or more
     under that of `gmm`. `spectral_gmm.doubts` says how the warning was tuned.
     """
-    runs = {}
-    for name, group in groups.items():
-        songs = with_both_sources(group)
-        runs[name] = blind_gain(songs, scores).ravel(), _warned(songs, scores).ravel()
-    every_gain, every_warning = map(np.concatenate, zip(*runs.values(), strict=True))
-    runs["all"] = every_gain, every_warning
-    rows: list[list[Cell]] = []
-    for name, (gains, warned) in runs.items():
-        below = gains <= -FAR_BELOW_DB
-        cases = (below & warned, below & ~warned, ~below & warned, ~below & ~warned)
-        means = [float(gains[each].mean()) if each.any() else None for each in (warned, ~warned)]
-        rows.append([name, len(gains), *(int(case.sum()) for case in cases), *means])
+    sets = {name: with_both_sources(group) for name, group in groups.items()}
+    every = [song for songs in sets.values() for song in songs]
+    sets |= {"all": every, "all, not tuned on": [s for s in every if s.title != _TUNED_ON]}
+    rows = [[name, *_warning_cells(songs, scores)] for name, songs in sets.items() if songs]
     counts = ["runs", "hits", "misses", "false alarms", "rightly quiet"]
+    columns = ["set", *counts, "precision (%)", "recall (%)", "gain if warned", "gain if not"]
     caption = (
         f"Runs of gmm-adapted with no labels, {len(scores.seeds)} seeds for each song. A hit is a "
-        f"warning on a run that ends {FAR_BELOW_DB} dB or more below gmm. Gains over gmm are in dB."
+        f"warning on a run that ends {FAR_BELOW_DB} dB or more below gmm. Precision is the hits' "
+        "share of the warnings, and recall their share of such runs. Gains over gmm are in dB. The "
+        f"warning was tuned on training audio and on {_TUNED_ON}."
     )
-    return Table(["set", *counts, "gain if warned", "gain if not"], rows, caption)
+    return Table(columns, rows, caption)
+
+
+def _warning_cells(songs: Sequence[Song], scores: Scores) -> list[Cell]:
+    def mean(values: FloatArray) -> float | None:
+        return float(values.mean()) if values.size else None
+
+    gains, warned = blind_gain(songs, scores).ravel(), _warned(songs, scores).ravel()
+    below = gains <= -FAR_BELOW_DB
+    cases = (below & warned, below & ~warned, ~below & warned, ~below & ~warned)
+    averaged = (100.0 * below[warned], 100.0 * warned[below], gains[warned], gains[~warned])
+    return [len(gains), *(int(case.sum()) for case in cases), *map(mean, averaged)]
 
 
 def _warned(songs: Sequence[Song], scores: Scores) -> BoolArray:
