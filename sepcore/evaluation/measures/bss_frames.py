@@ -107,7 +107,7 @@ def frame_ratios(fits: Projections, frame_length: int) -> FrameScores:
         spectra = fft.rfft(cut, n_fft)
         spectra[..., [0] if n_fft % 2 else [0, -1]] *= np.sqrt(0.5)  # bins with no mirror image
         s, estimate = spectra
-        p = sum(by_own[channel] * s[:, channel, None] for channel in range(n_channels))
+        p = np.asarray(sum(by_own[each] * s[:, each, None] for each in range(n_channels)))
         q = sum(h * row for h, row in zip(by_all, s.reshape(n_rows, -1), strict=True))
         q = np.reshape(q, s.shape)
         for ratio, pair in enumerate(
