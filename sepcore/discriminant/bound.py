@@ -30,9 +30,9 @@ class JointStates:
     Attributes
     ----------
     activations : (states, frames)
-        aₖ(t), how much each joint state counts in each frame.
+        Hₖ(t), how much each joint state counts in each frame.
     filters : (sources, states, bins)
-        wₛₖ(f), each joint state's mask for each source.
+        Wₛₖ(f), each joint state's mask for each source.
     """
 
     activations: FloatArray
@@ -67,7 +67,7 @@ def joint_state_bound(
         bins.
     start : int or sequence of SpectralGMM
         Either K, to begin at random values, or one GMM for each source, to begin at their masks.
-        Their posteriors are mostly zeros, and zeros stay zero, so the random start ends lower.
+        Their posteriors are mostly zeros, and zeros stay zero, so a random start often ends lower.
     n_iter : int
         How often both factors are updated. The paper takes 100.
     constrained : bool

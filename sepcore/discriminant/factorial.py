@@ -41,7 +41,7 @@ def train_sources(
 def wiener_filters(models: Sequence[SpectralGMM]) -> FloatArray:
     """Each source's Wiener gain in each state of the factorial GMM.
 
-    wₛₖ(f) = σ²ₛₖ(f) / Σₛ σ²ₛₖ(f)    (Emiya 2009, eq. 4; notebook 05)
+    Wₛₖ(f) = σ²ₛₖ(f) / Σₛ σ²ₛₖ(f)    (Emiya 2009, eq. 4; notebook 05)
 
     Here σ²ₛₖ is the PSD of the state that source s has in the combination k.
 
@@ -64,7 +64,7 @@ def wiener_filters(models: Sequence[SpectralGMM]) -> FloatArray:
 def factorial_masks(power: FloatArray, models: Sequence[SpectralGMM]) -> FloatArray:
     """The baseline's masks: `spectral_gmm.wiener_mask` for any number of sources.
 
-    Gₛ(f, t) = Σₖ γₖ(t) · wₛₖ(f), with the w of `wiener_filters`
+    Gₛ(f, t) = Σₖ γₖ(t) · Wₛₖ(f), with the W of `wiener_filters`
     (Emiya 2009, Algorithm 2, eq. 3 and 4; notebook 05)
 
     Parameters
@@ -85,7 +85,7 @@ def factorial_masks(power: FloatArray, models: Sequence[SpectralGMM]) -> FloatAr
 def weigh_filters(power: FloatArray, states: SpectralGMM, filters: FloatArray) -> FloatArray:
     """Average the states' filters in each frame, weighted by the states' posteriors.
 
-    Gₛ(f, t) = Σₖ γₖ(t) · wₛₖ(f)    (Emiya 2009, eq. 5; notebook 05)
+    Gₛ(f, t) = Σₖ γₖ(t) · Wₛₖ(f)    (Emiya 2009, eq. 5; notebook 05)
 
     Parameters
     ----------
@@ -94,7 +94,7 @@ def weigh_filters(power: FloatArray, states: SpectralGMM, filters: FloatArray) -
     states : SpectralGMM
         The model of the mixture, which gives the posteriors γₖ(t).
     filters : (sources, states, bins)
-        wₛₖ(f), each state's mask for each source that is wanted.
+        Wₛₖ(f), each state's mask for each source that is wanted.
 
     Returns
     -------

@@ -39,7 +39,7 @@ class JointStateModel:
     states : SpectralGMM
         The model of the mixture, which tells which state a frame is in (Emiya 2009, eq. 10).
     filters : (sources, states, bins)
-        wₛₖ(f), the share of each bin that goes to each source in each state. For the method
+        Wₛₖ(f), the share of each bin that goes to each source in each state. For the method
         `discriminant`, the first source is the voice.
     """
 
@@ -200,14 +200,14 @@ def train_joint_states(
 def discriminant_masks(power: FloatArray, model: JointStateModel) -> FloatArray:
     """The mask of every source in new audio, from trained joint states.
 
-    Gₛ(f, t) = Σₖ γₖ(t) · wₛₖ(f)    (Emiya 2009, Algorithm 4; notebook 05)
+    Gₛ(f, t) = Σₖ γₖ(t) · Wₛₖ(f)    (Emiya 2009, Algorithm 4; notebook 05)
 
     Parameters
     ----------
     power : (bins, frames)
         The mixture's power P at the reference level, as `analyse` gives it.
     model : JointStateModel
-        The states, which give the posteriors γₖ(t), and their filters wₛₖ(f).
+        The states, which give the posteriors γₖ(t), and their filters Wₛₖ(f).
 
     Returns
     -------

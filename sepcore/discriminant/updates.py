@@ -105,14 +105,14 @@ def targets_of(sources: ComplexArray) -> Targets:
 def joint_masks(activations: FloatArray, filters: FloatArray) -> FloatArray:
     """The masks that joint states make: in each frame, a weighted sum of their filters.
 
-    Gₛ(f, t) = Σₖ aₖ(t) · wₛₖ(f)    (Emiya 2009, eq. 5; notebook 05)
+    Gₛ(f, t) = Σₖ Hₖ(t) · Wₛₖ(f)    (Emiya 2009, eq. 5; notebook 05)
 
     Parameters
     ----------
     activations : (states, frames)
-        aₖ(t), how much each state counts in each frame.
+        Hₖ(t), how much each state counts in each frame.
     filters : (sources, states, bins)
-        wₛₖ(f), each state's mask for each source.
+        Wₛₖ(f), each state's mask for each source.
 
     Returns
     -------
@@ -127,7 +127,7 @@ def update_activations(
 ) -> FloatArray:
     """One multiplicative update of the activations, which lowers the error with fixed filters.
 
-    aₖ(t) ← aₖ(t) · (Σₛ Σ_f Cₛ wₛₖ − ν(t)) / Σₛ Σ_f P Gₛ wₛₖ    (Emiya 2009, eq. 8; notebook 05)
+    Hₖ(t) ← Hₖ(t) · (Σₛ Σ_f Cₛ Wₛₖ − ν(t)) / Σₛ Σ_f P Gₛ Wₛₖ    (Emiya 2009, eq. 8; notebook 05)
 
     The shift ν is ours, and makes each frame's activations sum to 1. A numerator is kept just above
     0, and an activation of exactly 0 stays there.
@@ -137,9 +137,9 @@ def update_activations(
     targets : Targets
         P and Cₛ of the true sources.
     activations : (states, frames)
-        aₖ(t) so far. With the filters they give the masks Gₛ.
+        Hₖ(t) so far. With the filters they give the masks Gₛ.
     filters : (sources, states, bins)
-        wₛₖ(f), each state's mask for each source.
+        Wₛₖ(f), each state's mask for each source.
     constrained : bool
         False sets ν = 0, which is the paper's update and does not keep the sum.
 
@@ -158,7 +158,7 @@ def update_filters(
 ) -> FloatArray:
     """One multiplicative update of the filters, which lowers the error with fixed activations.
 
-    wₛₖ(f) ← wₛₖ(f) · (Σₜ Cₛ aₖ − νₖ(f)) / Σₜ P Gₛ aₖ    (Emiya 2009, eq. 9; notebook 05)
+    Wₛₖ(f) ← Wₛₖ(f) · (Σₜ Cₛ Hₖ − νₖ(f)) / Σₜ P Gₛ Hₖ    (Emiya 2009, eq. 9; notebook 05)
 
     The shift ν is ours, and makes the filters sum to 1 over the sources. A numerator is kept just
     above 0, and a filter's value of exactly 0 stays there.
@@ -168,9 +168,9 @@ def update_filters(
     targets : Targets
         P and Cₛ of the true sources.
     activations : (states, frames), dense or sparse
-        aₖ(t), how much each state counts in each frame.
+        Hₖ(t), how much each state counts in each frame.
     filters : (sources, states, bins)
-        wₛₖ(f) so far. With the activations they give the masks Gₛ.
+        Wₛₖ(f) so far. With the activations they give the masks Gₛ.
     constrained : bool
         False sets ν = 0, which is the paper's update and does not keep the sum.
 
