@@ -14,7 +14,7 @@ from sepcore.modelling.mixture import Separation
 from sepcore.spectral_gmm import decide
 from sepcore.spectral_gmm.adaptation import PARAMETERS
 from sepcore.workbook import plots
-from sepcore.workbook.chapters.adaptation_chapter.figures import deviate, draw_det
+from sepcore.workbook.chapters.adaptation_chapter.figures import SCORE_LIMITS, deviate, draw_det
 from sepcore.workbook.chapters.gmm_chapter import N_STATES, draw_states
 from sepcore.workbook.drawing import ACCENT, MIXTURE, MUSIC, VOICE, label, panels, picture
 from sepcore.workbook.widgets.controls import Control
@@ -60,7 +60,7 @@ def explore_adaptation(song: Song) -> Explorer:
     switches = [
         Control(name, symbol, name.replace("_", " "), "voice" in name, paper=best)
         for name, symbol, best in zip(
-            PARAMETERS, ("Hv", "gv", "Hm", "gm"), ("on", "on", "off", "off"), strict=True
+            PARAMETERS, ("hv", "gv", "hm", "gm"), ("on", "on", "off", "off"), strict=True
         )
     ]
     return Explorer(_adaptation_view, [TAU, PSI, N_STATES, MUTE, *switches], song)
@@ -130,7 +130,7 @@ def _draw_scores(ax: Any, song: Song, times: FloatArray, scores: FloatArray, psi
     ax.fill_between(times, scores, psi, where=vocal, color=VOICE, alpha=0.6, lw=0)
     ax.fill_between(times, scores, psi, where=~vocal, color=MUSIC, alpha=0.6, lw=0)
     ax.axhline(psi, c=ACCENT)
-    ax.set(xlim=(0, song.duration), ylim=(-8, 11))
+    ax.set(xlim=(0, song.duration), ylim=SCORE_LIMITS)
     title = "Vocal above ψ, non-vocal below"
     if (segments := _known_segments(song)) is not None:
         plots.draw_segments(ax, segments, 0.96, 1)
