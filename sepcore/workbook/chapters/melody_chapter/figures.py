@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from sepcore import source_filter as sf
 from sepcore.audio.melody import Melody
-from sepcore.base.arrays import FloatArray
+from sepcore.base.arrays import FloatArray, IntArray
 from sepcore.data import Song
 from sepcore.modelling.mixture import Separation
 from sepcore.workbook import plots
@@ -47,6 +47,39 @@ def salience(heard: sf.Spectrogram, first: sf.Factors, melodies: Mapping[str, Me
         plots.draw_melody(ax, melody, label=name, **style)
     if melodies:
         ax.legend(fontsize=8, loc="upper right", ncols=2, markerscale=2)
+    return figure
+
+
+@picture
+def trellis(evidence: FloatArray, best: FloatArray, back: IntArray, path: IntArray) -> Figure:
+    """Draw a small trellis twice: with its evidence, and with what the Viterbi algorithm found.
+
+    Parameters
+    ----------
+    evidence : (pitches, frames)
+        E, what each pitch earns in each frame, in nats.
+    best : (pitches, frames)
+        δ, the score of the best path that ends there.
+    back : (pitches, frames) of int
+        That path's pitch in the frame before. The first column is not used.
+    path : (frames,) of int
+        The best path of all, which is marked.
+
+    Returns
+    -------
+    Picture
+        Shown when it ends a cell.
+    """
+    figure, (left, right) = panels(1, 2, height=2.9)
+    _draw_nodes(
+        left, "Evidence E (nats), with each frame's best", evidence, evidence.argmax(axis=0)
+    )
+    _draw_nodes(right, "Best scores δ (nats), back-pointers and the best path", best, path)
+    for (u, t), origin in np.ndenumerate(back):
+        if t:
+            style = {"color": VOICE, "lw": 2.2} if u == path[t] else {"color": "#888888", "lw": 0.9}
+            style |= {"arrowstyle": "-|>", "shrinkA": 13, "shrinkB": 13}
+            right.annotate("", (t - 1, origin), (t, u), arrowprops=style, zorder=1)
     return figure
 
 
@@ -95,6 +128,17 @@ def mask_and_melody(result: Separation) -> Figure:
         times, hz = result.melody
         ax.plot(times[hz > 0], hz[hz > 0], ".", c="black", ms=1)
     return figure
+
+
+def _draw_nodes(ax: Any, title: str, values: FloatArray, marked: IntArray) -> None:
+    for (u, t), value in np.ndenumerate(values):
+        face, edge = ("#FBE0CC", VOICE) if u == marked[t] else ("white", "#888888")
+        ax.plot(t, u, "o", ms=23, mfc=face, mec=edge)
+        ax.text(t, u, f"{value:g}", ha="center", va="center", fontsize=10)
+    n_pitches, n_frames = values.shape
+    ax.set(xticks=range(n_frames), xlim=(-0.4, n_frames - 0.6))
+    ax.set(yticks=range(n_pitches), ylim=(-0.5, n_pitches - 0.5))
+    label(ax, title, "frame t", "pitch u (semitones)")
 
 
 def _angle(shares: FloatArray) -> FloatArray:

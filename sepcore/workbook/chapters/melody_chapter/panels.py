@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from sepcore import source_filter as sf
 from sepcore.audio.melody import Melody
@@ -38,20 +38,22 @@ def reference_melody(song: Song) -> Melody:
     return song.melody or sf.solo_melody(song.stems()[0], song.sr)
 
 
-def explore_tracking(song: Song) -> Explorer:
+def explore_tracking(song: Song, preset: str = "default") -> Explorer:
     """A panel that tracks the melody through the salience, with a slider for the jump penalty λ.
 
     Parameters
     ----------
     song : Song
         The song to track. If it has a labelled melody or true stems, the result is scored.
+    preset : {"preview", "default", "paper"}
+        The sizes of the model whose salience is tracked.
 
     Returns
     -------
     panel : Explorer
         The controls and their display, which a notebook shows.
     """
-    return Explorer(_tracking_view, [JUMP], song)
+    return Explorer(partial(_tracking_view, preset), [JUMP], song)
 
 
 def explore_system(song: Song) -> Explorer:
@@ -83,13 +85,13 @@ def _has_truth(song: Song) -> bool:
 
 
 @lru_cache(maxsize=2)
-def _first_round(song: Song) -> tuple[sf.Spectrogram, sf.Factors]:
-    analysis = sf.analyse(song.mixture, song.sr)
+def _first_round(song: Song, preset: str) -> tuple[sf.Spectrogram, sf.Factors]:
+    analysis = sf.analyse(song.mixture, song.sr, preset)
     return analysis, sf.first_round(analysis).model
 
 
-def _tracking_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:
-    analysis, first = _first_round(song)
+def _tracking_view(preset: str, song: Song, settings: Settings, progress: ProgressCallback) -> View:
+    analysis, first = _first_round(song, preset)
     melodies = {"tracked": (analysis.times, sf.track_melody(analysis, first, **settings))}
     scores = {}
     if _has_truth(song):
