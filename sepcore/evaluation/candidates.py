@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import inspect
 import itertools
@@ -21,6 +22,7 @@ from sepcore.base.files import file_stamp
 from sepcore.data import Song
 from sepcore.errors import SepcoreError
 from sepcore.evaluation.baselines import BASELINES
+from sepcore.evaluation.shared_stages import SharedStages
 from sepcore.evaluation.stem_folders import StemFolder
 from sepcore.evaluation.written_stems import WrittenStems
 from sepcore.modelling.mixture import Mixture, Separation
@@ -53,6 +55,7 @@ class Method:
     train_sr: int | None = None
     # A registered method travels with its name, since a worker process has not registered it.
     _function: Any = field(default=None, init=False, repr=False, compare=False)
+    _stages: SharedStages | None = field(default=None, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if callable(self.run):
@@ -87,7 +90,8 @@ class Method:
         elif self._function is None:
             found = BASELINES[self.run](song)
         else:
-            mixture, seed = Mixture(song.mixture, song.sr), options.pop("seed", seed)
+            mixture = self._stages.mixture(song) if self._stages else Mixture(song.mixture, song.sr)
+            seed = options.pop("seed", seed)
             found = run_function(mixture, self._function, seed, False, options, title=self.run)
         if isinstance(found, Separation):
             return found.vocals, found.accompaniment
@@ -121,6 +125,18 @@ class Method:
             )
         except Exception:  # whatever cannot be identified is never reused
             return uuid.uuid4().hex
+
+
+def staged_function(method: Method | WrittenStems) -> object:
+    """The registered method that runs, or None for what is given no `Mixture` to keep stages on."""
+    return method._function if isinstance(method, Method) else None
+
+
+def sharing(method: Method, stages: SharedStages) -> Method:
+    """A copy that takes the stages it needs from `stages`, and leaves there those it computes."""
+    shared = copy.copy(method)
+    object.__setattr__(shared, "_stages", stages)
+    return shared
 
 
 def stems_fingerprint(stems: WrittenStems) -> object:

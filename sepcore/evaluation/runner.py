@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,9 +18,16 @@ from sepcore.base.progress import ProgressCallback, reporting
 from sepcore.data import Song
 from sepcore.data.datasets import Entry, named_songs
 from sepcore.errors import SepcoreError, SepcoreWarning
-from sepcore.evaluation.candidates import Method, as_methods, stems_fingerprint
+from sepcore.evaluation.candidates import (
+    Method,
+    as_methods,
+    sharing,
+    staged_function,
+    stems_fingerprint,
+)
 from sepcore.evaluation.relay import collecting_warnings
 from sepcore.evaluation.results import SOURCES, Results, Score, read_results
+from sepcore.evaluation.shared_stages import SharedStages
 from sepcore.evaluation.song_scores import song_scores
 from sepcore.evaluation.stem_folders import StemFolder, match_stems
 from sepcore.evaluation.written_stems import WrittenStems
@@ -28,6 +36,7 @@ _CONNECT_SECONDS = 30  # a scheduler on a busy machine can take over ten to answ
 _MAX_JOBS = 1024  # processes: chosen, and only there to refuse a slip of the keyboard
 _DECIMALS = 4  # kept of each score in dB and time in seconds: far finer than either can be trusted
 _DIGEST_LETTERS = 15  # hexadecimal, so 60 bits: a short cell, and no match by chance
+_MAX_BATCH = 16  # jobs that a worker does before it reports: the most that an interruption loses it
 
 
 class _Outcome(NamedTuple):
@@ -43,6 +52,7 @@ class _Job:
     method: Method | WrittenStems
     seed: int
     settings: str
+    stages: SharedStages | None = None
 
     def failure(self, error: BaseException) -> _Outcome:
         kind = "" if isinstance(error, SepcoreError) else f"{type(error).__name__}: "
@@ -63,7 +73,9 @@ def evaluate(
     """Score methods on songs with stems.
 
     Every method separates every song, and both stems are scored by `nsdr`, `bss_eval_images`,
-    `bss_eval_v4` and, in mono, `bss_eval_sources` (notebook 08).
+    `bss_eval_v4` and, in mono, `bss_eval_sources` (notebook 08). Settings of one method that
+    follow each other, as in a `grid`, share the stages that they have in common on a song. Each is
+    still charged for them in its `seconds`.
 
     Parameters
     ----------
@@ -75,8 +87,8 @@ def evaluate(
         `StemFolder` holds stems that another program wrote. A dict gives names of your own to
         names, functions and folders.
     output : str or Path, optional
-        A CSV file, saved after each song and method. A row already there is reused if nothing that
-        it depends on has changed, and replaced if something has; other rows are kept.
+        A CSV file, saved as the scores come in. A row already there is reused if nothing that it
+        depends on has changed, and replaced if something has; other rows are kept.
     jobs : int
         The number of processes, −1 for one a core.
     scheduler : str, optional
@@ -181,6 +193,9 @@ def _score(job: _Job) -> _Outcome:
         if isinstance(job.method, WrittenStems):
             with collecting_warnings(messages):
                 found, seconds = job.method.stems(song), math.nan
+        elif job.stages:
+            separate = partial(sharing(job.method, job.stages).stems, song, job.seed)
+            found, seconds = job.stages.timed(separate)
         else:
             start = time.perf_counter()
             found = job.method.stems(song, job.seed)
@@ -193,19 +208,67 @@ def _score(job: _Job) -> _Outcome:
         outcome = _Outcome(rows)
     except Exception as error:  # one bad song, or a bug in a user's method, must not end the run
         outcome = job.failure(error)
-    named = [
-        text if text.startswith(f"{job.name}:") else f"{job.name}: {text}" for text in messages
-    ]
-    return outcome._replace(warnings=named)
+    return outcome._replace(warnings=_naming(job.name, messages))
+
+
+def _naming(song: str, messages: list[str]) -> list[str]:
+    return [text if text.startswith(f"{song}:") else f"{song}: {text}" for text in messages]
+
+
+def _alike(pending: list[_Job]) -> list[list[_Job]]:
+    """The jobs in order, in groups that can share stages: one song and one registered method."""
+    groups = itertools.groupby(
+        pending, lambda job: (job.name, staged_function(job.method) or id(job))
+    )
+    return [list(group) for _, group in groups]
+
+
+def _batches(pending: list[_Job], workers: int) -> list[list[_Job]]:
+    """Those groups, cut into equal parts where that is needed to keep every worker busy."""
+    most, batches = min(math.ceil(len(pending) / workers), _MAX_BATCH), []
+    for group in _alike(pending):
+        parts = math.ceil(len(group) / most)
+        ends = [len(group) * part // parts for part in range(parts + 1)]
+        batches += [group[start:end] for start, end in itertools.pairwise(ends)]
+    return batches
+
+
+def _score_in_turn(batch: list[_Job]) -> Iterator[_Outcome]:
+    """The outcomes of jobs that are alike, for which the song is read once."""
+    first, messages = batch[0], list[str]()
+    if len(batch) == 1:
+        yield _score(first)
+        return
+    try:
+        with collecting_warnings(messages):
+            song = first.song.read() if isinstance(first.song, Entry) else first.song
+    except Exception as error:
+        yield from (job.failure(error) for job in batch)
+        return
+    stages = SharedStages(song)
+    for job in batch:
+        outcome = _score(replace(job, song=song, stages=stages))
+        yield outcome._replace(warnings=_naming(job.name, messages))
+    stages.forget()
+
+
+def _score_batch(batch: list[_Job]) -> list[_Outcome]:
+    return list(_score_in_turn(batch))
 
 
 def _on_this_machine(pending: list[_Job], jobs: int) -> Iterator[_Outcome]:
     from concurrent.futures import BrokenExecutor
 
-    from joblib import Parallel, delayed
+    from joblib import Parallel, delayed, effective_n_jobs
 
+    if (workers := effective_n_jobs(jobs)) == 1:
+        for group in _alike(pending):
+            yield from _score_in_turn(group)
+        return
+    tasks = map(delayed(_score_batch), _batches(pending, workers))
     try:
-        yield from Parallel(jobs, return_as="generator_unordered")(map(delayed(_score), pending))
+        for outcomes in Parallel(jobs, return_as="generator_unordered")(tasks):
+            yield from outcomes
     except BrokenExecutor as error:
         raise SepcoreError(
             "a worker process died, perhaps for lack of memory; run again with fewer jobs to resume"
@@ -225,10 +288,22 @@ def _on_dask(pending: list[_Job], address: str) -> Iterator[_Outcome]:
     except (OSError, ValueError) as error:
         raise SepcoreError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
-        # The scheduler reruns the jobs of a worker that it loses.
-        futures = {client.submit(partial(_score, job), pure=False): job for job in pending}
-        for future in dask.as_completed(futures, loop=client.loop):
+        batches, running = {}, dask.as_completed(loop=client.loop)
+
+        def submit(batch: list[_Job]) -> None:
+            future = client.submit(partial(_score_batch, batch), pure=False)
+            batches[future] = batch
+            running.add(future)
+
+        for batch in _batches(pending, sum(client.nthreads().values()) or 1):
+            submit(batch)
+        for future in running:  # the scheduler reruns the jobs of a worker that it loses
+            batch = batches.pop(future)
             try:
-                yield future.result()
+                yield from future.result()
             except Exception as error:
-                yield futures[future].failure(error)
+                if len(batch) == 1:
+                    yield batch[0].failure(error)
+                else:  # a setting that kills every worker must not take the others with it
+                    for job in batch:
+                        submit([job])
