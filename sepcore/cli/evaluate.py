@@ -6,12 +6,22 @@ import argparse
 import math
 import os
 from pathlib import Path
+from typing import Any
 
 from sepcore.cli.console import add_progress_flag, report, say, say_lines
 from sepcore.cli.options import MethodOptions, add_method_options
 from sepcore.cli.plugins import add_plugin_flag
+from sepcore.cli.vary import add_sweep_flags, varied_values
 from sepcore.errors import SepcoreError
-from sepcore.evaluation import BASELINES, Method, Results, StemFolder, evaluate, write_mixtures
+from sepcore.evaluation import (
+    BASELINES,
+    Method,
+    Results,
+    StemFolder,
+    evaluate,
+    sweep,
+    write_mixtures,
+)
 from sepcore.evaluation.results import SOURCES
 from sepcore.separation import DEFAULT_METHOD, METHODS, method_options
 
@@ -54,11 +64,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add_progress_flag(parser)
     add_plugin_flag(parser)
+    add_sweep_flags(parser)
     add_method_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Each option goes to the methods that take it."""
+    if not arguments.vary and (arguments.score_by or arguments.score_source or arguments.save_plot):
+        raise SepcoreError("--score-by, --score-source and --save-plot need --vary")
     if arguments.write_mixtures:
         return _write_mixtures(arguments)
     folders = arguments.stems or []
@@ -70,22 +83,45 @@ def run(arguments: argparse.Namespace) -> int:
         methods.append(Method(name, name, own, given.training_rate if "train" in own else None))
     if unused := set(options).difference(*(method.options for method in methods)):
         raise SepcoreError(f"none of these methods takes {', '.join(sorted(unused))}")
-    results = evaluate(
-        arguments.dataset,
-        [*methods, *folders],
-        output=arguments.output,
-        jobs=arguments.jobs,
-        scheduler=arguments.scheduler,
-        seed=arguments.seed,
-        progress=arguments.progress,
-        clips=arguments.clips,
-    )
-    if results.rows:
-        _print_tables(results)
-        say(arguments.output)
+    if arguments.vary:
+        results = _sweep(arguments, methods)
+    else:
+        results = evaluate(arguments.dataset, [*methods, *folders], **_how_to_run(arguments))
+        if results.rows:
+            _print_tables(results)
+            say(arguments.output)
     for failure in results.failures:
         report("error", failure)
     return int(bool(results.failures))
+
+
+def _how_to_run(arguments: argparse.Namespace) -> dict[str, Any]:
+    names = ("output", "jobs", "scheduler", "seed", "progress", "clips")
+    return {name: getattr(arguments, name) for name in names}
+
+
+def _sweep(arguments: argparse.Namespace, methods: list[Method]) -> Results:
+    if len(methods) != 1 or arguments.stems:
+        raise SepcoreError("--vary takes one --method, and no --stems")
+    if methods[0].name in BASELINES:
+        raise SepcoreError(f"the baseline {methods[0].name} has no options to vary")
+    values = varied_values(methods[0].name, arguments.vary)
+    for name in values:
+        if name in methods[0].options or (name == "seed" and arguments.seed):
+            raise SepcoreError(f"{name} is both fixed by its own flag and varied by --vary")
+    found = sweep(
+        arguments.dataset,
+        methods[0],
+        values,
+        measure=arguments.score_by or "nsdr",
+        source=arguments.score_source or "vocals",
+        save_plot=arguments.save_plot,
+        **_how_to_run(arguments),
+    )
+    say_lines(f"{found.summary()}\n")
+    for path in filter(None, (arguments.output, arguments.save_plot)):
+        say(path)
+    return found.results
 
 
 def _stem_folder(text: str) -> StemFolder:
@@ -95,8 +131,10 @@ def _stem_folder(text: str) -> StemFolder:
 
 
 def _write_mixtures(arguments: argparse.Namespace) -> int:
-    if arguments.method or arguments.stems:
-        raise SepcoreError("--write-mixtures scores nothing: leave out --method and --stems")
+    if arguments.method or arguments.stems or arguments.vary:
+        raise SepcoreError(
+            "--write-mixtures scores nothing: leave out --method and --stems, and any --vary"
+        )
     for path in write_mixtures(arguments.dataset, arguments.write_mixtures, clips=arguments.clips):
         say(path)
     return 0

@@ -26,6 +26,8 @@ from sepcore.evaluation.papers.report import Report, our_report, read_report
 from sepcore.evaluation.results import Results, bootstrap, read_results
 from sepcore.evaluation.runner import evaluate
 from sepcore.evaluation.stem_folders import StemFolder, write_mixtures
+from sepcore.evaluation.sweeps.plan import sweep
+from sepcore.evaluation.sweeps.result import Sweep
 from sepcore.evaluation.tuning import leave_one_out
 
 __all__ = [
@@ -40,6 +42,7 @@ __all__ = [
     "Report",
     "Results",
     "StemFolder",
+    "Sweep",
     "adaptation_table_2005",
     "adaptation_table_2007",
     "add_error",
@@ -70,6 +73,7 @@ __all__ = [
     "sdr",
     "segmental_sdr",
     "source_filter_table",
+    "sweep",
     "write_mixtures",
 ]
 

@@ -1,0 +1,1 @@
+"""Sweeps: one method, scored at every combination of some options' values."""
