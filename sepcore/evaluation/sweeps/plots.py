@@ -24,7 +24,7 @@ _MOST_TICKS = 20  # on an axis; with more values, some go unlabelled
 _MOST_NUMBERED = (24, 14)  # rows and columns of a map whose cells have room for their means
 _LABEL_LETTERS = 32  # of a value's label, beyond which its start is cut
 _AXIS_LETTERS = 70  # of all the labels below a plot, beyond which they slant
-_TITLE_LETTERS, _CAPTION_LETTERS = 85, 115  # in a line
+_CAPTION_LETTERS = 115  # in a line
 _PLAIN: dict[str, Any] = {"parse_math": False}  # a dollar sign in a name is a dollar sign
 
 
@@ -74,7 +74,7 @@ def draw(
     _name_axis(ax.xaxis, axes[-1], orders[-1])
     if best or paper:
         figure.legend(loc="outside upper right", ncols=2, frameon=False, fontsize=9)
-    ax.set_title(textwrap.fill(title, _TITLE_LETTERS), loc="left", fontsize=10, wrap=True, **_PLAIN)
+    ax.set_title(title, loc="left", fontsize=10, wrap=True, **_PLAIN)
     lines = textwrap.fill(caption, _CAPTION_LETTERS, break_on_hyphens=False)
     figure.supxlabel(lines, x=0.01, ha="left", fontsize=8.5, color=_INK, **_PLAIN)
     return figure

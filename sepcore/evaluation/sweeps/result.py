@@ -244,7 +244,7 @@ class Sweep:
             if (ties := np.count_nonzero(self.means == self.best_score)) > 1:
                 text += f" It is the first of {ties} equal settings."
             if self.held_out_score is None:
-                text += " That is optimistic, and a leave-one-out score needs two songs."
+                text += " This mean is optimistic, and a leave-one-out score needs two songs."
             else:
                 text += (
                     f" Leave-one-out: {self.held_out_score:.2f} dB. That is fairer, since it "
