@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+from scipy.special import softmax
 
 from sepcore.base.arrays import FloatArray
 from sepcore.modelling.diagonal_gmm import DiagonalGMM
@@ -108,6 +109,12 @@ def _without_logarithms(
     return np.asarray(joint / joint.sum(axis=0))
 
 
+def _over_all_frames(
+    power: FloatArray, weights: FloatArray, means: FloatArray, variances: FloatArray
+) -> FloatArray:
+    return np.asarray(softmax(DiagonalGMM(weights, means, variances).log_joint(power)).T)
+
+
 def _states(rng: np.random.Generator) -> Iterator[Case]:
     def case(*arrays: FloatArray) -> Case:
         return dict(zip(("P", "weights", "means", "variances"), arrays, strict=True))
@@ -137,6 +144,9 @@ POWER_POSTERIORS = Exercise(
         "The scale of scipy's norm is the standard deviation: the root of the variance.": (
             lambda p, w, m, v: _posteriors(p, w, m, v**2)
         ),
+        "Each frame's posteriors sum to 1 over the states. Give softmax, or the sum, axis=0.": (
+            _over_all_frames
+        ),
         "With many bins the densities underflow to 0. Subtract each frame's largest logarithm "
         "before np.exp, or use scipy's softmax.": _without_logarithms,
     },
@@ -160,13 +170,15 @@ def _flawed_recursion(
 ) -> FloatArray:
     means, variances = np.stack([voice[:2], music[:2]], axis=1)
     estimates = []
-    for frame in power.T:
+    for t, frame in enumerate(power.T):
         found = _shared_out(frame, means, variances)
         estimates.append(found[0].clip(0, frame))
         if flaw != "unclipped":
             found = found.clip(0, frame)
         if flaw == "voice twice":
             found[1] = found[0]
+        if flaw == "wrong frame" and t + 1 < power.shape[1]:
+            found[1] = power[:, t + 1] - found[0]
         pairs = zip((voice, music), found, strict=True)
         priors = np.array([conditioned_prior(_model(state), last, r) for state, last in pairs])
         means = priors[:, 0, 0]
@@ -205,6 +217,9 @@ DELTA_RECURSION = Exercise(
         ),
         "The music's last power is the last frame of P less the voice's estimate.": (
             partial(_flawed_recursion, flaw="voice twice")
+        ),
+        "The music's last power comes from the last frame of P, not from this one.": (
+            partial(_flawed_recursion, flaw="wrong frame")
         ),
         "Conditioning narrows the variances too. Share the surprise by the narrowed ones.": (
             partial(_flawed_recursion, flaw="static variances")
