@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 
 from sepcore import spectral_gmm as gmm
 from sepcore.base.arrays import FloatArray
@@ -91,6 +92,14 @@ def _step_by_plain_densities(
     return shares.sum(axis=1) / trust.sum(), shares @ power.T / shares.sum(axis=1)[:, None]
 
 
+def _step_by_softened_posteriors(
+    power: FloatArray, trust: FloatArray, weights: FloatArray, psds: FloatArray
+) -> Pair:
+    logs = (np.log(weights) - np.log(psds).sum(axis=1))[:, None] - (1 / psds) @ power
+    shares = softmax(trust * logs, axis=0)
+    return shares.mean(axis=1), shares @ power.T / shares.sum(axis=1)[:, None]
+
+
 TRUSTED_STEP = Exercise(
     "my_trusted_em_step",
     _trusted_step,
@@ -99,6 +108,8 @@ TRUSTED_STEP = Exercise(
         "The trust has no effect. Multiply the posteriors by it after they are normalised.": (
             lambda p, trust, w, psds: _trusted_step(p, np.ones_like(trust), w, psds)
         ),
+        "The trust does not change which state made a frame. Find the posteriors without it, and "
+        "then multiply them by it.": _step_by_softened_posteriors,
         "The weights must sum to 1. Divide the counts by their sum, which is no longer T.": (
             lambda p, trust, *model: (
                 _trusted_step(p, trust, *model)[0] * trust.mean(),

@@ -74,8 +74,11 @@ NSDR = Exercise(
         "Both SDRs are measured against the true voice, not against the mixture.": (
             lambda e, v, x: sdr(e, v) - sdr(e, x)
         ),
-        "A wrong gain is counted as error here. Find the nearest multiple of the voice first.": (
+        "A wrong level is counted as error here. Find the nearest multiple of the voice first.": (
             lambda e, v, x: _db(v, e - v) - _db(v, x - v)
+        ),
+        "The error is the estimate less the target, not less the true voice.": (
+            lambda e, v, x: _db(_along(e, v), e - v) - _db(_along(x, v), x - v)
         ),
         "Decibels are 10 log10 of a ratio of energies. You have a ratio of lengths.": (
             lambda e, v, x: nsdr(e, v, x) / 2
@@ -133,6 +136,15 @@ def _unnormalised(x: FloatArray, gains: FloatArray, window: FloatArray, hop: int
     return np.asarray(_filtered(x, gains, window, hop) * np.resize(weights, len(x)))
 
 
+def _windowed_once(x: FloatArray, gains: FloatArray, window: FloatArray, hop: int) -> FloatArray:
+    size = len(window)
+    pieces = np.fft.irfft(gains[:, None] * STFT(size, hop).forward(x), axis=0).T
+    places = (hop * np.arange(len(pieces))[:, None] + np.arange(size)).ravel()
+    total = np.bincount(places, pieces.ravel())
+    weights = np.bincount(places, np.tile(window**2, len(pieces)))
+    return np.asarray((total / weights)[size - hop :][: len(x)])
+
+
 def _signals(rng: np.random.Generator) -> Iterator[Case]:
     def case(x: FloatArray, powers: FloatArray, size: int, hop: int) -> Case:
         spectra = {"voice_power": powers[0], "music_power": powers[1]}
@@ -151,6 +163,9 @@ WIENER_FILTER = Exercise(
     {
         "After adding the frames up, divide by the sum of the squared windows.": (
             lambda x, v, m, *frames: _unnormalised(x, v / (v + m), *frames)
+        ),
+        "Window each piece once more after the inverse DFT, as equation 1.2 does.": (
+            lambda x, v, m, *frames: _windowed_once(x, v / (v + m), *frames)
         ),
         "The two spectra are powers already, so do not square them.": (
             lambda x, v, m, *frames: _filtered(x, v**2 / (v**2 + m**2), *frames)
