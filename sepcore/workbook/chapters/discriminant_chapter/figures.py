@@ -2,17 +2,76 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from sepcore import discriminant as joint
-from sepcore.base.arrays import ComplexArray
+from sepcore.base.arrays import ComplexArray, FloatArray
 from sepcore.base.table import Table
 from sepcore.evaluation.papers.emiya import BOUNDS, SYSTEMS
 from sepcore.spectral_gmm import posteriors
 from sepcore.workbook import plots
 from sepcore.workbook.chapters.discriminant_chapter.examples import TOY_BINS, TOY_FRAMES
-from sepcore.workbook.drawing import label, panels, picture
+from sepcore.workbook.drawing import MIXTURE_MAP, label, panels, picture
+
+
+@picture
+def pair_counts(named: Mapping[str, FloatArray]) -> Figure:
+    """Show how many frames each pair of states gets.
+
+    Parameters
+    ----------
+    named : mapping of (voice states, music states)
+        The counts, by title.
+
+    Returns
+    -------
+    Picture
+        A grid for each title, with the count in each square.
+    """
+    figure, axes = panels(1, len(named), height=2.8)
+    for ax, (name, counts) in zip(axes, named.items(), strict=True):
+        ax.imshow(counts, cmap=MIXTURE_MAP, vmin=0, origin="lower")
+        for (i, j), count in np.ndenumerate(counts):
+            ink = "white" if count > counts.max() / 2 else "black"
+            ax.text(j, i, f"{count:.0f}", ha="center", va="center", color=ink, fontsize=9)
+        ax.set(xticks=range(counts.shape[1]), yticks=range(counts.shape[0]))
+        label(ax, name, "state of the music", "state of the voice")
+    return figure
+
+
+@picture
+def target_and_weight(
+    target: FloatArray, power: FloatArray, times: FloatArray, hz: FloatArray, *, top: float = 2500
+) -> Figure:
+    """Show what the weighted NMF is to fit, and how much each bin counts.
+
+    Parameters
+    ----------
+    target, power : (bins, frames)
+        The voice's best gain C / P, which is drawn from 0 to 1, and the mixture's power P.
+    times : (frames,)
+        The centre of each frame in seconds.
+    hz : (bins,)
+        The centre of each bin in Hz.
+    top : float
+        The highest frequency shown, in Hz.
+
+    Returns
+    -------
+    Picture
+        The target on the left, and the weight on the right.
+    """
+    figure, (left, right) = panels(1, 2, height=3, sharey=True)
+    shown = hz <= top
+    image = plots.draw_mask(left, "The target, C / P", target[shown], times, hz[shown])
+    plots.add_colour_bar(image, left, "voice's share")
+    image = plots.draw_power(right, "The weight, P", power[shown], times, hz[shown], power.max())
+    plots.add_colour_bar(image, right, "power (dB)")
+    right.label_outer()
+    return figure
 
 
 @picture
