@@ -96,7 +96,6 @@ def test_every_panel_of_a_chapter_answers_and_plays(lab, chapter):
 def test_blind_listening_hides_names_and_pictures_until_the_reveal(lab):
     lab.open("08-side-by-side.ipynb")
     lab.run_all()
-    track(lab.page, "Listen blind").click()
     blind = lab.page.locator(".sepcore-blind")
     track(blind, "Voice B").click()
     expect(blind.locator("img")).to_be_hidden()

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
+from sepcore.base.arrays import FloatArray
 from sepcore.base.table import Table
-from sepcore.workbook.drawing import MIXTURE, VOICE, label, panels, picture
+from sepcore.workbook.drawing import ACCENT, MIXTURE, VOICE, label, panels, picture
 
 
 @picture
@@ -64,4 +66,31 @@ def scores_by_song(tables: Mapping[str, Table]) -> Figure:
         ax.plot(scores.mean(axis=0), places, "|", c="black", ms=16)
         ax.set_yticks(places, table.columns[1:])
         label(ax, name, "voice NSDR (dB); the bar is the mean")
+    return figure
+
+
+@picture
+def paired_scores(scores: Mapping[str, FloatArray]) -> Figure:
+    """Two methods' scores, joined song by song, and beside them the differences.
+
+    Parameters
+    ----------
+    scores : mapping of (songs,)
+        The NSDR in dB of two methods on the same songs, by their names.
+
+    Returns
+    -------
+    Picture
+        Shown when it ends a cell.
+    """
+    (first, a), (second, b) = scores.items()
+    figure, (joined, apart) = panels(1, 2, height=3.2, sharey=True)
+    joined.plot([0, 1], [b, a], "o-", c=VOICE, alpha=0.55, ms=4, lw=0.9)
+    joined.set(xlim=(-0.3, 1.3), xticks=[0, 1], xticklabels=[second, first])
+    label(joined, "A line for each song", y="voice NSDR (dB)")
+    apart.plot(np.arange(len(a)) + 1, np.sort(a - b), "o", c=ACCENT, ms=4)
+    apart.axhline(np.mean(a - b), c=ACCENT, ls="--", lw=1, label="mean difference")
+    apart.axhline(0, c=MIXTURE, lw=0.7)
+    apart.xaxis.set_major_locator(MaxNLocator(integer=True))
+    label(apart, f"{first} less {second}, on the same scale", "songs, in order", legend=True)
     return figure

@@ -12,9 +12,35 @@ import ipywidgets as widgets
 from sepcore.base.arrays import FloatArray
 from sepcore.base.table import Table
 from sepcore.data import Song
-from sepcore.evaluation import nsdr
+from sepcore.evaluation import high_pass, nsdr
+from sepcore.evaluation.papers.held_out import SUPERVISED_METHODS
+from sepcore.separation import BLIND_METHODS, separate
 from sepcore.workbook.widgets.colab import Panel
 from sepcore.workbook.widgets.player import Player
+
+
+def all_voices(song: Song) -> dict[str, FloatArray]:
+    """Every method's voice for the test part of a song, and that of a plain filter.
+
+    Parameters
+    ----------
+    song : Song
+        It needs true stems. The supervised methods learn from those of its training part, and the
+        others are given the whole mixture.
+
+    Returns
+    -------
+    dict of arrays
+        By method, in the shape of the mixture of `song.train_and_test()[1]`.
+    """
+    train, test = song.train_and_test()
+    voices = {"high-pass": high_pass(test.mixture, test.sr)}
+    for method in BLIND_METHODS:
+        whole = separate(song.mixture, song.sr, method).vocals
+        voices[method] = whole[..., -test.mixture.shape[-1] :].copy()
+    for method in SUPERVISED_METHODS:
+        voices[method] = separate(test.mixture, test.sr, method, train=train).vocals
+    return voices
 
 
 class SideBySide(Panel):
@@ -26,13 +52,17 @@ class SideBySide(Panel):
         It needs true stems.
     voices : mapping of arrays
         Estimates of the voice in the mixture's shape, by the names of their methods.
+    blind : bool
+        Start in blind mode.
     """
 
-    def __init__(self, song: Song, voices: Mapping[str, FloatArray]) -> None:
+    def __init__(
+        self, song: Song, voices: Mapping[str, FloatArray], *, blind: bool = False
+    ) -> None:
         self._song, self._voices = song, voices
         self._letters: dict[str, str] = {}
         self.player, self._scores = Player(), widgets.HTML()
-        self.blind = widgets.ToggleButton(description="Listen blind")
+        self.blind = widgets.ToggleButton(value=blind)
         self.blind.observe(self._show, "value")
         super().__init__([self.blind, self.player, self._scores])
         self._show()
