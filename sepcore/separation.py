@@ -38,9 +38,10 @@ _REMEMBERED_RESULTS = 6  # of each stage: enough to step back and forth, at litt
 _BUILT_IN = frozenset(METHODS)
 # `separate`, the commands and the panels use these names themselves.
 _RESERVED = {
-    "file_format", "folder", "format", "help", "jobs", "method", "output", "path", "plugin",
-    "progress", "remember", "scheduler", "seed", "song", "song_name", "sr", "stream",
-    "train_accompaniment", "train_vocals", "y",
+    "clips", "file_format", "folder", "format", "help", "jobs", "method", "output", "path",
+    "plugin", "progress", "remember", "save_plot", "scheduler", "score_by", "score_source", "seed",
+    "song", "song_name", "sr", "stems", "stream", "train_accompaniment", "train_vocals", "vary",
+    "write_mixtures", "y",
 }  # fmt: skip
 
 MethodFunction = TypeVar("MethodFunction", bound=Callable[..., Separation])
