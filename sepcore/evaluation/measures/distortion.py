@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sepcore.base.arrays import FloatArray
+from sepcore.base.arrays import FloatArray, blocks
 from sepcore.base.checks import check_audio, check_integer
 from sepcore.errors import SepcoreError, SepcoreWarning
 
 _SEGMENT_SHARE_LIMIT = 1e-6  # of the energy: within ±60 dB, no one segment rules the mean; chosen
 _SILENT_SEGMENT = 1e-10  # of the loudest segment's energy, −100 dB: below 16-bit sound; chosen
+_BLOCK_SAMPLES = 1 << 13  # they stay in the cache, and BLAS starts no threads for so few
 _TINY = 1e-300  # near the smallest float64: keeps a silent segment from dividing by 0
 _NO_ERROR = 1e-12  # of the reference's amplitude: a smaller error is the rounding of float64
 
@@ -47,14 +49,46 @@ def sdr(estimate: FloatArray, reference: FloatArray) -> float:
     >>> round(sdr(5 * (voice + music / 10), voice), 1)
     20.0
     """
-    estimate, reference = (signal.ravel() for signal in check_pair(estimate, reference))
-    energy = float(reference @ reference)
+    signals = _check_shapes(estimate, reference)
+    (_, shared), (_, energy) = inner_products(signals)
     if energy == 0:
         return undefined("SDR")
-    gain = float(estimate @ reference) / energy
+    gain = shared / energy
     # The residual is formed outright, since the paper's difference of products cancels.
-    residual = estimate - gain * reference
-    return decibels(gain**2 * energy, float(residual @ residual))
+    residuals = (part[0] - gain * part[1] for part in _in_blocks(signals))
+    return decibels(gain**2 * energy, sum(float(each @ each) for each in residuals))
+
+
+def inner_products(signals: Sequence[FloatArray]) -> FloatArray:
+    """⟨a, b⟩ for every pair of some signals of one shape, in double precision."""
+    return np.asarray(
+        sum(np.array([[a @ b for b in part] for a in part]) for part in _in_blocks(signals))
+    )
+
+
+def _in_blocks(signals: Sequence[FloatArray]) -> Iterator[list[FloatArray]]:
+    """Short pieces in double precision, since whole copies take longer than the sums do."""
+    for block in blocks(signals[0].shape[-1], _BLOCK_SAMPLES):
+        yield [y[..., block].astype(float).ravel() for y in signals]
+
+
+def gain_only_ratios(
+    estimate: FloatArray, voice: FloatArray, mixture: FloatArray
+) -> dict[str, float]:
+    """The NSDR, SDR, SIR and SAR of notebook 01, which forgive a gain and no filter, in dB."""
+    products = inner_products([*_check_shapes(estimate, voice), _check_shapes(mixture, voice)[0]])
+    if products[1, 1] == 0:
+        return dict.fromkeys(("NSDR", "SDR", "SIR", "SAR"), undefined("SDR"))
+    target, before = products[1, [0, 2]] ** 2 / products[1, 1]
+    # The voice and the mixture span the same signals as the voice and the music do.
+    both = float(products[0, 1:] @ np.linalg.lstsq(products[1:, 1:], products[0, 1:])[0])
+    ratio = decibels(target, products[0, 0] - target)
+    return {
+        "NSDR": ratio - decibels(before, products[2, 2] - before),
+        "SDR": ratio,
+        "SIR": decibels(target, both - target),
+        "SAR": decibels(both, products[0, 0] - both),
+    }
 
 
 def nsdr(estimate: FloatArray, reference: FloatArray, mixture: FloatArray) -> float:
@@ -151,13 +185,18 @@ def segmental_sdr(estimate: FloatArray, reference: FloatArray, *, length: int = 
 
 def check_pair(estimate: FloatArray, reference: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Two signals of one shape, in float64."""
+    estimate, reference = _check_shapes(estimate, reference)
+    return np.asarray(estimate, float), np.asarray(reference, float)
+
+
+def _check_shapes(estimate: FloatArray, reference: FloatArray) -> tuple[FloatArray, FloatArray]:
     estimate = check_audio("the estimate", estimate)
     reference = check_audio("the reference", reference)
     if estimate.shape != reference.shape:
         raise SepcoreError(
             f"the estimate has shape {estimate.shape} but the reference has {reference.shape}"
         )
-    return np.asarray(estimate, float), np.asarray(reference, float)
+    return estimate, reference
 
 
 def decibels(wanted: float, unwanted: float) -> float:
