@@ -10,7 +10,9 @@ import functools
 import html
 import io
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, ParamSpec
 
@@ -27,7 +29,8 @@ MIXTURE_MAP = LinearSegmentedColormap.from_list("mixture", ["white", "#B0B0B0", 
 MASK_MAP = LinearSegmentedColormap.from_list("mask", ["#DCECF6", "#F3E3D3", VOICE])
 
 _DPI = 110
-_LOCK = threading.RLock()  # matplotlib's font cache is shared between figures
+LOCK = threading.RLock()  # matplotlib's font cache is shared between figures
+_RECYCLED: ContextVar[dict[Hashable, Any] | None] = ContextVar("recycled", default=None)
 Arguments = ParamSpec("Arguments")
 
 
@@ -92,12 +95,28 @@ def panels(
     axes : list
         Row by row.
     """
+    kept, shape = _RECYCLED.get(), repr((rows, columns, height, layout))
+    if kept is not None and shape in kept:
+        figure, axes = kept[shape]
+        return figure, list(axes)
     figure = Figure(figsize=(9, height), dpi=_DPI, layout="constrained", facecolor="white")
     axes = list(figure.subplots(rows, columns, squeeze=False, **layout).flat)
     for ax in axes:
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(labelsize=9)
+    if kept is not None:
+        kept[shape] = figure, list(axes)
     return figure, axes
+
+
+@contextmanager
+def recycling(figures: dict[Hashable, Any]) -> Iterator[None]:
+    """Have `panels` keep its figures in `figures`, and return one of those where it can."""
+    token = _RECYCLED.set(figures)
+    try:
+        yield
+    finally:
+        _RECYCLED.reset(token)
 
 
 def label(ax: Any, title: str = "", x: str = "", y: str = "", *, legend: bool = False) -> None:
@@ -126,17 +145,22 @@ def picture(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Picture]:
 
     @functools.wraps(draw)
     def render(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Picture:
-        with _LOCK:
+        with LOCK:
             figure = draw(*args, **kwargs)
             canvas: Any = FigureCanvasAgg(figure)
             _draw_with_known_layout(figure, canvas, layouts)
-            image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-        png = io.BytesIO()
-        image.convert("RGB").save(png, "PNG", compress_level=2)
-        titles = filter(None, (ax.get_title(loc="left") for ax in figure.axes))
-        return Picture(png.getvalue(), "; ".join(titles))
+        return as_picture(figure, canvas)
 
     return render
+
+
+def as_picture(figure: Figure, canvas: Any) -> Picture:
+    """What has been drawn on a figure's canvas."""
+    image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
+    png = io.BytesIO()
+    image.convert("RGB").save(png, "PNG", compress_level=2)
+    titles = filter(None, (ax.get_title(loc="left") for ax in figure.axes))
+    return Picture(png.getvalue(), "; ".join(titles))
 
 
 def _draw_with_known_layout(figure: Figure, canvas: Any, layouts: dict[object, list[Any]]) -> None:
