@@ -1,4 +1,5 @@
-// The player's browser half. player.py sends `playlist` and one `clip_<slot>` for each track.
+// The player's browser half. player.py sends `playlist` and, for each track, a
+// `clip_<slot>` and an `image_<slot>`.
 
 const FADE = 0.012; // seconds: long enough not to click, too short to hear as a gap
 const STARTED = "sepcore-player-started";
@@ -148,8 +149,11 @@ function render({ model, el }) {
   stage.dataset.lmSuppressShortcuts = "true";
 
   const transport = new Transport();
-  const decoded = new WeakMap(); // by clip, so that an unchanged track is not decoded again
-  let tracks = [];
+  const sounds = new WeakMap(); // by clip
+  let buttons = [];
+  let listed = null; // the playlist that the buttons were made for
+  let drawn = null;
+  let cue = model.get("cue");
   let chosen = null;
   let loads = 0;
   let frame = 0;
@@ -165,15 +169,6 @@ function render({ model, el }) {
     loopButton.ariaPressed = String(transport.loop);
     Object.assign(stage, { ariaValueNow: position.toFixed(2), ariaValueMax: duration.toFixed(2) });
     if (playing) frame = requestAnimationFrame(refresh);
-  }
-
-  function choose(track) {
-    chosen = track.name;
-    transport.use(track.buffer);
-    Object.assign(image, { src: track.url, alt: `Spectrogram of ${track.name}` });
-    for (const other of tracks) other.button.ariaPressed = String(other === track);
-    root.dataset.rms = rootMeanSquare(track.buffer).toPrecision(7);
-    refresh();
   }
 
   function drawMarks(spans) {
@@ -197,37 +192,76 @@ function render({ model, el }) {
     model.save_changes();
   }
 
+  /** The track in a slot, which is decoded or worked out once, however often it is listed. */
+  function sound(clips, slot, rate) {
+    const clip = clips[slot];
+    if (!sounds.has(clip)) {
+      const parts = () => Promise.all([0, slot - 1].map((part) => sound(clips, part, rate)));
+      sounds.set(clip, clip.audio ? decode(clip.audio, rate) : parts().then((pair) => subtract(...pair)));
+    }
+    return sounds.get(clip);
+  }
+
+  function drawButtons(playlist) {
+    choices.replaceChildren();
+    buttons = playlist.tracks.map(({ name, colour }) => {
+      const button = add(choices, "button", "", name);
+      button.style.setProperty("--track", colour);
+      button.onclick = () => choose(name);
+      return button;
+    });
+  }
+
+  function drawSpectrogram(slot) {
+    const picture = model.get(`image_${slot}`);
+    // The pictures follow the sound, and until then the old one is greyed.
+    const current = picture.digest === model.get(`clip_${slot}`).digest;
+    image.classList.toggle("sepcore-outdated", !current);
+    if (!current || picture === drawn) return;
+    URL.revokeObjectURL(image.src);
+    image.src = URL.createObjectURL(new Blob([picture.jpeg], { type: "image/jpeg" }));
+    image.alt = `Spectrogram of ${chosen}`;
+    drawn = picture;
+  }
+
   async function load() {
     const turn = ++loads;
     const playlist = model.get("playlist");
     root.hidden = !playlist.tracks;
     if (!playlist.tracks) return;
     const clips = playlist.tracks.map((_, slot) => model.get(`clip_${slot}`));
-    for (const clip of clips) {
-      if (clip.audio && !decoded.has(clip)) decoded.set(clip, decode(clip.audio, playlist.rate));
-    }
-    const buffers = await Promise.all(clips.map((clip) => decoded.get(clip)));
+    const cued = cue !== model.get("cue");
+    const listening = playlist.tracks.findIndex(({ name }) => name === chosen);
+    const slot = Math.max(listening, cued && clips.length > 1 ? 1 : 0);
+    const buffer = await sound(clips, slot, playlist.rate); // first, the one that is being heard
     if (turn !== loads) return;
-    for (const track of tracks) URL.revokeObjectURL(track.url);
-    choices.replaceChildren();
-    tracks = playlist.tracks.map(({ name, colour }, slot) => {
-      buffers[slot] ??= subtract(buffers[0], buffers[slot - 1]);
-      const url = URL.createObjectURL(new Blob([clips[slot].image], { type: "image/jpeg" }));
-      const track = { name, url, buffer: buffers[slot], button: add(choices, "button", "", name) };
-      track.button.style.setProperty("--track", colour);
-      track.button.onclick = () => choose(track);
-      return track;
-    });
+    chosen = playlist.tracks[slot].name;
+    if (buffer !== transport.buffer) root.dataset.rms = rootMeanSquare(buffer).toPrecision(7);
+    transport.use(buffer);
+    if (playlist !== listed) drawButtons((listed = playlist));
+    buttons.forEach((button, index) => (button.ariaPressed = String(index === slot)));
     drawAxes(axes, playlist, model.get("start"));
     drawMarks(model.get("marks"));
-    choose(tracks.find((track) => track.name === chosen) ?? tracks[0]);
+    drawSpectrogram(slot);
+    cue = model.get("cue");
+    if (cued && !transport.playing) toggle();
+    refresh();
+    await Promise.all(clips.map((clip, other) => clip.audio && sound(clips, other, playlist.rate)));
+  }
+
+  function fail(error) {
+    readout.textContent = `Could not load the audio: ${error.message}`;
+  }
+
+  function choose(name) {
+    chosen = name;
+    load().catch(fail);
   }
 
   // One update changes several traits; load once, after the last.
   let scheduled = 0;
   function reload() {
     clearTimeout(scheduled);
-    const fail = (error) => (readout.textContent = `Could not load the audio: ${error.message}`);
     scheduled = setTimeout(() => load().catch(fail));
   }
 
@@ -272,7 +306,7 @@ function render({ model, el }) {
     const step = { ArrowLeft: -2, ArrowRight: 2 }[event.key];
     if (step) seek(transport.position + step);
     else if (event.key === " ") toggle();
-    else if (tracks[event.key - 1]) choose(tracks[event.key - 1]);
+    else if (buttons[event.key - 1]) buttons[event.key - 1].click();
     else return;
     event.preventDefault();
     event.stopPropagation();
@@ -289,7 +323,7 @@ function render({ model, el }) {
     window.removeEventListener(STARTED, giveWay);
     model.off("change", reload);
     transport.close();
-    for (const track of tracks) URL.revokeObjectURL(track.url);
+    URL.revokeObjectURL(image.src);
   };
 }
 
