@@ -11,6 +11,7 @@ import sys
 import time
 from contextlib import contextmanager
 
+import nbformat
 import psutil
 import pytest
 from patience import PATIENCE
@@ -80,15 +81,25 @@ class Lab:
         for player in self.page.locator(".sepcore-player:visible").all():
             expect(player).to_have_attribute("data-rms", _ANYTHING)
 
-    def explorer(self, index):
-        panel = self.page.locator(".sepcore-explorer").nth(index)
+    def explorer(self, index, kind=".sepcore-explorer"):
+        panel = self.page.locator(kind).nth(index)
         panel.scroll_into_view_if_needed()
         return panel
+
+    def score_map(self, index):
+        return self.explorer(index, ".sepcore-explorer:has(.sepcore-map)")
 
 
 def nudge(panel, control, key="ArrowRight"):
     """Move a slider one step, as a keyboard user would."""
     panel.locator(f".sepcore-control-{control} .noUi-handle").press(key)
+
+
+def height_needed(panel):
+    """From the top of the controls to the foot of the player, or of the figure if there is none."""
+    parts = panel.locator(".sepcore-player:visible, .sepcore-figure:visible").all()
+    boxes = [part.bounding_box() for part in parts]
+    return max(box["y"] + box["height"] for box in boxes) - panel.bounding_box()["y"]
 
 
 def settle(lab):
@@ -101,7 +112,7 @@ def settle(lab):
 def move_any_control(lab, panel):
     """Change a panel's first slider or switch, press any Run button, and wait for the answer."""
     before = panel.evaluate(_ON_SHOW)
-    if (sliders := panel.locator(".noUi-handle")).count():
+    if (sliders := panel.locator(".noUi-handle:visible")).count():
         at_start = float(sliders.first.get_attribute("aria-valuenow")) == 0
         sliders.first.press("ArrowRight" if at_start else "ArrowLeft")
     else:
@@ -120,6 +131,13 @@ def require_chromium():
 
 def track(panel, name):
     return panel.get_by_role("button", name=name, exact=True)
+
+
+def write_notebook(path, *sources):
+    kernel = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
+    cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+    return path.name
 
 
 def _free_port():

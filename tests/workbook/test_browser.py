@@ -1,7 +1,15 @@
 import numpy as np
 import pytest
 import soundfile
-from browser import move_any_control, nudge, require_chromium, running_lab, settle, track
+from browser import (
+    height_needed,
+    move_any_control,
+    nudge,
+    require_chromium,
+    running_lab,
+    settle,
+    track,
+)
 from conftest import ROOT
 from playwright.sync_api import expect
 
@@ -74,6 +82,17 @@ def assert_heard_and_seen(lab, panel, moves):
     expect(track(panel, "Voice")).to_have_attribute("aria-pressed", "true")
 
 
+def assert_panels_fit(lab):
+    """Controls, score, figure and player are on a laptop's screen together, in both themes."""
+    view = lab.page.locator(".jp-WindowedPanel-outer").first
+    for theme in ("JupyterLab Dark", "JupyterLab Light"):
+        lab.command("apputils:change-theme", theme=theme)
+        expect(lab.page.locator("body")).to_have_attribute("data-jp-theme-name", theme)
+        expect(lab.page.locator("#jupyterlab-splash")).to_have_count(0)
+        heights = list(map(height_needed, lab.page.locator(".sepcore-explorer").all()))
+        assert max(heights) <= view.bounding_box()["height"], heights
+
+
 @pytest.mark.parametrize(
     "chapter",  # those with τ, ψ, Q and r on every run, and the rest with the slow checks
     [c if c[:2] in ("03", "04") else pytest.param(c, marks=pytest.mark.slow) for c in CHAPTERS],
@@ -86,6 +105,7 @@ def test_every_panel_of_a_chapter_answers_and_plays(lab, chapter):
             assert_heard_and_seen(lab, lab.explorer(index), moves)
         else:
             move_any_control(lab, lab.explorer(index))
+    assert_panels_fit(lab)
     player = lab.page.locator(".sepcore-player:visible").first
     play(player)
     expect(player.locator(".sepcore-stage")).not_to_have_attribute("aria-valuenow", "0.00")
@@ -93,6 +113,7 @@ def test_every_panel_of_a_chapter_answers_and_plays(lab, chapter):
     assert lab.errors == []
 
 
+@pytest.mark.slow
 def test_blind_listening_hides_names_and_pictures_until_the_reveal(lab):
     lab.open("08-side-by-side.ipynb")
     lab.run_all()

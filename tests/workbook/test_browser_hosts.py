@@ -2,9 +2,16 @@
 
 import re
 
-import nbformat
 import pytest
-from browser import move_any_control, nudge, require_chromium, running_lab, settle, track
+from browser import (
+    move_any_control,
+    nudge,
+    require_chromium,
+    running_lab,
+    settle,
+    track,
+    write_notebook,
+)
 from conftest import ROOT
 from playwright.sync_api import expect
 
@@ -53,13 +60,6 @@ def lab(tmp_path_factory):
     variables = {"MEM_LIMIT": str(ROOM + CHAPTER_BYTES)}
     with running_lab(tmp_path_factory.mktemp("lab"), variables=variables) as lab:
         yield lab
-
-
-def write_notebook(path, *sources):
-    kernel = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
-    cells = [nbformat.v4.new_code_cell(source) for source in sources]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
-    return path.name
 
 
 def test_a_notebook_names_the_kernel_to_shut_down_and_the_advice_works(lab):

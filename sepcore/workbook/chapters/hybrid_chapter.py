@@ -11,7 +11,7 @@ from sepcore.audio.melody import Melody
 from sepcore.base.arrays import FloatArray
 from sepcore.base.progress import ProgressCallback
 from sepcore.base.table import Table
-from sepcore.data import Song
+from sepcore.data import EXAMPLES, Song
 from sepcore.hybrid.features import F0S, FEATURE_NAMES, GRID
 from sepcore.workbook import plots
 from sepcore.workbook.chapters.melody_chapter import mask_and_melody
@@ -159,7 +159,7 @@ def explore_ingredients(song: Song) -> Explorer:
     panel : Explorer
         The controls and their display, which a notebook shows.
     """
-    return Explorer(_ingredients_view, SWITCHES, song, on_demand=True)
+    return Explorer(_ingredients_view, SWITCHES, song, on_demand=True, examples=EXAMPLES)
 
 
 def _ingredients_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:

@@ -22,6 +22,7 @@ from sepcore.separation import DEFAULT_METHOD, METHODS, method_options
 from sepcore.workbook.memory.kernels import release_freed_memory
 from sepcore.workbook.memory.limit import memory_warning
 from sepcore.workbook.songs.user_song import YOUR_SONG, Choice, scanned
+from sepcore.workbook.widgets.answers import kept_answers
 from sepcore.workbook.widgets.colab import Panel
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer, Settings
@@ -82,6 +83,7 @@ class OwnSong(SongChooser):
     def _check_room(self, audio: AudioFile) -> None:
         """Stop once if the run may pass the memory limit. That is an estimate, so not twice."""
         forget_stages()
+        kept_answers().forget()
         release_freed_memory()
         warning = memory_warning(peak_bytes(audio), "the whole song")
         self._warned = bool(warning) and not self._warned

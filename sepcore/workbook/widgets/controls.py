@@ -31,6 +31,8 @@ class Control:
         The steps of a slider; a menu's values by their text; or () for a switch.
     paper : str
         The paper's value, as a reader would write it.
+    folded : bool
+        Whether it is one of the lesser controls, which show once **More** is pressed.
     """
 
     name: str
@@ -39,6 +41,7 @@ class Control:
     default: Any
     values: Sequence[Any] | Mapping[str, Any] = ()
     paper: str = ""
+    folded: bool = False
 
     def widget(self) -> Any:
         """A new input, at the default."""
@@ -50,9 +53,7 @@ class Control:
         if not self.values:
             return widgets.Checkbox(self.default, indent=False, layout=widgets.Layout(width="30px"))
         options = [(format_value(value), value) for value in self.values]
-        return widgets.SelectionSlider(
-            options=options, value=self.default, continuous_update=False, layout=layout
-        )
+        return widgets.SelectionSlider(options=options, value=self.default, layout=layout)
 
     def row(self, widget: Any) -> Any:
         """`widget` beside its label.
@@ -95,6 +96,22 @@ class Control:
         if isinstance(self.values, Mapping):
             return next(text for text, option in self.values.items() if option == value)
         return f"{self.symbol or self.meaning} = {format_value(value)}"
+
+
+def control_grids(controls: Sequence[Control], inputs: Mapping[str, Any]) -> tuple[Any, Any, Any]:
+    """The main controls, the folded ones, and the button that shows those."""
+    columns = "repeat(auto-fit, minmax(370px, 1fr))"
+    main, lesser = (
+        widgets.GridBox(
+            [each.row(inputs[each.name]) for each in controls if each.folded == folded],
+            layout=widgets.Layout(grid_template_columns=columns, grid_gap="0 16px"),
+        )
+        for folded in (False, True)
+    )
+    shown = {"width": "80px", "flex": "0 0 auto", "display": None if lesser.children else "none"}
+    more = widgets.ToggleButton(description="More", tooltip="The other controls", layout=shown)
+    widgets.dlink((more, "value"), (lesser.layout, "display"), lambda on: None if on else "none")
+    return main, lesser, more
 
 
 def format_value(value: Any) -> str:

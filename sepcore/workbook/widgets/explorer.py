@@ -5,8 +5,9 @@ from __future__ import annotations
 import html
 import threading
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
@@ -14,27 +15,22 @@ import ipywidgets as widgets
 from sepcore.base.progress import ProgressCallback
 from sepcore.data import Song
 from sepcore.workbook.memory.limit import chapter_warning
-from sepcore.workbook.songs.user_song import YOUR_SONG, your_song
+from sepcore.workbook.widgets.answers import Answer, kept_answers, neighbours
+from sepcore.workbook.widgets.answers import Settings as Settings
+from sepcore.workbook.widgets.cell_memory import keep_settings
+from sepcore.workbook.widgets.clips import make_clips
 from sepcore.workbook.widgets.colab import Panel, in_colab
-from sepcore.workbook.widgets.controls import Control
+from sepcore.workbook.widgets.controls import Control, control_grids
 from sepcore.workbook.widgets.markup import error_html, memory_html, plain, scores_html
 from sepcore.workbook.widgets.player import Player
+from sepcore.workbook.widgets.song_menu import SongMenu
 from sepcore.workbook.widgets.transfer import Downloads
 from sepcore.workbook.widgets.view import View
 from sepcore.workbook.widgets.worker import SupersededError, Worker
 
 _REPORT_SECONDS = 0.3  # each report makes the browser work, so a quick job sends none
 
-Settings = dict[str, Any]
 Compute = Callable[[Any, Settings, ProgressCallback], View]
-
-
-@dataclass(frozen=True)
-class _Shown:
-    view: View
-    song: Song | None
-    summary: str
-    request: int
 
 
 class Explorer(Panel):
@@ -42,7 +38,8 @@ class Explorer(Panel):
 
     Work is done one job at a time, on a background thread or, in Colab, in the callback. A job
     that is overtaken by a newer request is stopped at its next progress report, and its result is
-    never shown. Whatever a job raises is shown in the panel, and kept in `error`.
+    never shown. Whatever a job raises is shown in the panel, and kept in `error`. When its
+    cell is run again, the new panel starts from the settings of the old.
 
     Parameters
     ----------
@@ -54,6 +51,11 @@ class Explorer(Panel):
         With one, a menu offers the user's own song in its place.
     on_demand : bool
         For slow work: nothing runs until the Run button is pressed.
+    examples : sequence of str
+        The names of the examples that the menu offers too.
+    pure : bool
+        A promise that the view depends on the song and the settings alone, and that its arrays are
+        never changed. Views are then kept, and those a step away are computed in idle time.
     """
 
     def __init__(
@@ -63,18 +65,24 @@ class Explorer(Panel):
         song: Song | None = None,
         *,
         on_demand: bool = False,
+        examples: Sequence[str] = (),
+        pure: bool = False,
     ) -> None:
         super().__init__()
         self.song = song
         self.error: BaseException | None = None
         self.inputs = {control.name: control.widget() for control in controls}
         self._compute, self._controls = compute, controls
-        self._shown: _Shown | None = None
-        self._pinned: _Shown | None = None
+        self.song_menu = SongMenu(song, examples)
+        kind = repr(controls), self.song_menu.options
+        keep_settings(kind, {**self.inputs, "the song": self.song_menu})
+        self._shown: Answer | None = None
+        self._pinned: Answer | None = None
+        self._answered = 0  # the request that is on show
         self._outdated = self._resetting = self._opened = False
         self._display = threading.RLock()
         self._worker = Worker(self._answer, self._set_busy, self._fail, in_callback=in_colab())
-        self._on_demand = on_demand
+        self._on_demand, self._pure = on_demand, pure and not on_demand
         self._build()
         for widget in (*self.inputs.values(), self.song_menu):
             widget.observe(self._settings_changed, "value")
@@ -127,10 +135,13 @@ class Explorer(Panel):
 
     def reset(self) -> None:
         """Put every control back to its default."""
+        self._move({control.name: control.default for control in self._controls})
+
+    def _move(self, settings: Settings) -> None:
         before, self._resetting = self.settings, True  # one job, and not one for each control
         try:
-            for control in self._controls:
-                self.inputs[control.name].value = control.default
+            for name, value in settings.items():
+                self.inputs[name].value = value
         finally:
             self._resetting = False
         if self.settings != before:
@@ -154,49 +165,72 @@ class Explorer(Panel):
         self._run = widgets.Button(description="Run", button_style="primary", layout=_BUTTON)
         self._run.on_click(lambda _: self.stop() if self._worker.busy else self.refresh())
         self._run.layout.display = None if self._on_demand else "none"
-        songs = [self.song.label if self.song else "", "your song (notebook 10)"]
-        self.song_menu = widgets.Dropdown(
-            options=songs, tooltip="The song", layout={"width": "280px"}
-        )
-        self.song_menu.add_class("sepcore-song").layout.display = None if self.song else "none"
         self._downloads = Downloads()
         self._status = _text("sepcore-status", margin="0 8px", align_self="center")
         self._bar = widgets.FloatProgress(max=1, layout=widgets.Layout(width="120px"))
+        self._bar.add_class("sepcore-progress")  # the style sheet shows it while there is work
         self._messages, self._memory = _text("sepcore-messages"), _text("sepcore-room")
         self._scores = _text("sepcore-scores")
         self._call = _text("sepcore-call")
         self._figure, self._pinned_figure = _text("sepcore-figure"), _text("sepcore-pinned")
         self._pinned_caption = _text("sepcore-pinned-caption")
-        rows = [control.row(self.inputs[control.name]) for control in self._controls]
-        grid = widgets.Layout(
-            grid_template_columns="repeat(auto-fill, minmax(370px, 1fr))", grid_gap="0 16px"
-        )
-        result = widgets.VBox(
+        main, lesser, more = control_grids(self._controls, self.inputs)
+        self._result = widgets.VBox(
             [self._scores, self._figure, self.player, self._pinned_caption, self._pinned_figure]
         )
+        buttons = [self._run, reset, self.pin, more, self.song_menu, self._bar, self._status]
         self.children = [
-            widgets.GridBox(rows, layout=grid),
-            widgets.HBox([self._run, reset, self.pin, self.song_menu, self._bar, self._status]),
+            main,
+            widgets.HBox(buttons),
+            lesser,
             self._memory,
             self._messages,
-            result.add_class("sepcore-result"),
+            self._result.add_class("sepcore-result"),
             self._downloads,
             self._call,
         ]
         self.add_class("sepcore-explorer")
 
     def _answer(self, request: int) -> None:
-        progress, settings = self._progress(request), self.settings
-        own = self.song_menu.index == 1
-        song = your_song() if own else self.song
-        view = self._compute(song, settings, progress)
-        if own and view.call:
-            view = replace(view, call=f"{YOUR_SONG}\n{view.call}")
+        progress, settings, before = self._progress(request), self.settings, self._shown
+        song, source = self.song_menu.chosen(self.song)
+        job = partial(self._prepare, song, source, settings)
+        key = partial(self._key, song)
+        answer = kept_answers().get(key(settings), job, progress) if self._pure else job(progress)
         progress(1, "")
         self.error = None
-        self._show(_Shown(view, song, self._summary(settings), request))
+        self._show(answer, request)
+        if self._pure and before:  # not before the first move, or Run All would pay for it
+            likely = neighbours(self._controls, settings, before.settings)
+            jobs = [(key(s), partial(self._prepare_whole, song, source, s)) for s in likely]
+            if request == self._worker.latest:
+                kept_answers().plan(jobs)
         if self._opened:  # until then, the cell that makes the panel gives the warning
             self._memory.value = memory_html(chapter_warning())
+
+    def _key(self, song: Song | None, settings: Settings) -> Hashable:
+        return self.model_id, song, repr(settings)
+
+    def _prepare(
+        self, song: Song | None, source: str, settings: Settings, progress: ProgressCallback
+    ) -> Answer:
+        view = self._compute(song, dict(settings), progress)
+        if source and view.call:
+            view = replace(view, call=f"{source}\n{view.call}")
+        progress(1, "")
+        # Any other function may have written new sound into the arrays that it returned before.
+        known = self._shown.clips if self._shown and self._pure else ()
+        clips = make_clips(view.tracks, view.sr, known) if view.tracks else []
+        return Answer(view, song, settings, clips)
+
+    def _prepare_whole(
+        self, song: Song | None, source: str, settings: Settings, progress: ProgressCallback
+    ) -> Answer:
+        answer = self._prepare(song, source, settings, progress)
+        for clip in answer.clips:
+            progress(1, "")
+            _ = clip.audio, clip.image
+        return answer
 
     def _progress(self, request: int) -> ProgressCallback:
         thread, reported = threading.current_thread(), time.monotonic() + _REPORT_SECONDS
@@ -220,17 +254,16 @@ class Explorer(Panel):
         except BaseException:  # its own text may be what fails
             self._messages.value = plain(f"Error: {type(error).__name__}", "sepcore-error")
         # A value that failed to reach the browser is not sent again just by setting it again.
-        for widget in (self._messages, self, self._status, self._run, self._bar.layout):
+        for widget in (self._messages, self, self._status, self._run):
             widget.send_state()
 
     def _set_busy(self, busy: bool) -> None:
         (self.add_class if busy else self.remove_class)("sepcore-busy")
         self._bar.value = 0
-        self._bar.layout.display = None if busy else "none"
         # A callback that computes holds up the next click, which would then start another run.
         self._run.disabled = blocking = busy and self._worker.in_callback
         self._run.description = "Stop" if busy and not blocking else "Run"
-        current = self._shown and self._shown.request == self._worker.latest and not self._outdated
+        current = self._shown and self._answered == self._worker.latest and not self._outdated
         status = "Press Run for these settings." if self._on_demand and not current else ""
         self._status.value = plain("Working…" if busy else status)
 
@@ -240,30 +273,35 @@ class Explorer(Panel):
             with self._display:
                 self._pinned = self._shown if change["new"] else None
                 if self._shown is not None:
-                    self._show(self._shown)
+                    self._show(self._shown, self._answered)
         except Exception as error:  # Jupyter would show a callback's error nowhere
             self._worker.report(error)
 
-    def _show(self, shown: _Shown) -> None:
+    def _show(self, shown: Answer, request: int) -> None:
+        """What is quickest to make goes first, so that none of it waits for the rest."""
         with self._display:
-            view = shown.view
+            view, clips = shown.view, shown.clips
             pinned = self._pinned if self._pinned and self._pinned.song is shown.song else None
             if pinned and _lengths(pinned.view) != _lengths(view):
                 pinned = None  # it was of other audio
             before = pinned.view if pinned else View()
-            self._figure.value = view.picture.as_html() if view.picture else ""
-            self._pinned_figure.value = before.picture.as_html() if before.picture else ""
-            self._pinned_caption.value = plain(f"Pinned: {pinned.summary}") if pinned else ""
             self._scores.value = scores_html(view, before)
+            self._figure.value = view.picture.as_html() if view.picture else ""
+            if clips and before.tracks:
+                name, track = list(before.tracks.items())[:2][-1]
+                tracks = {**view.tracks, f"Pinned: {name.lower()}": track}
+                clips = make_clips(tracks, view.sr, clips)
+            if clips:
+                self.player.send_sound(clips)
+            self._pinned_figure.value = before.picture.as_html() if before.picture else ""
+            summary = f"Pinned: {self._summary(pinned.settings)}" if pinned else ""
+            self._pinned_caption.value = summary and plain(summary)
             self._call.value = view.call and f"<pre>{html.escape(view.call)}</pre>"
             self._downloads.offer(view.files)
             if self.error is None:
                 self._messages.value = "".join(plain(note, "sepcore-note") for note in view.notes)
-            if view.tracks:
-                kept = list(before.tracks.items())[:2][-1:]
-                pinned_track = {f"Pinned: {name.lower()}": track for name, track in kept}
-                self.player.show({**view.tracks, **pinned_track}, view.sr)
-            self._shown = shown
+            self._shown, self._answered = shown, request
+            self.player.send_pictures(clips)
 
 
 _BUTTON = {"width": "80px", "flex": "0 0 auto"}

@@ -13,13 +13,14 @@ from typing import Any
 from sepcore.base.arrays import FloatArray
 from sepcore.base.progress import ProgressCallback
 from sepcore.data import Song
-from sepcore.evaluation import nsdr
+from sepcore.evaluation import sdr
 from sepcore.modelling.mixture import Separation
 from sepcore.separation import Separator
 from sepcore.workbook.drawing import Picture
 from sepcore.workbook.widgets.player import tracks_of
 
 _SEPARATORS: weakref.WeakKeyDictionary[Song, Separator] = weakref.WeakKeyDictionary()
+_MIXTURE_SDRS: weakref.WeakKeyDictionary[Song, float] = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,10 @@ class Run:
         """The usual view: the tracks, the voice's NSDR where the truth is known, the warnings."""
         song, result = self.song, self.result
         if song.vocals is not None and song.vocals.any():
-            scores = {"Voice NSDR": (nsdr(result.vocals, song.vocals, song.mixture), "dB")} | scores
+            if song not in _MIXTURE_SDRS:
+                _MIXTURE_SDRS[song] = sdr(song.mixture, song.vocals)
+            nsdr = sdr(result.vocals, song.vocals) - _MIXTURE_SDRS[song]
+            scores = {"Voice NSDR": (nsdr, "dB")} | scores
         return View(picture, tracks_of(song, result), song.sr, scores, self.call, result.warnings)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -16,10 +17,12 @@ from sepcore.spectral_gmm.adaptation import PARAMETERS
 from sepcore.workbook import plots
 from sepcore.workbook.chapters.adaptation_chapter.figures import SCORE_LIMITS, deviate, draw_det
 from sepcore.workbook.chapters.gmm_chapter import N_STATES, draw_states
-from sepcore.workbook.drawing import ACCENT, MIXTURE, MUSIC, VOICE, label, panels, picture
+from sepcore.workbook.drawing import ACCENT, MIXTURE, MUSIC, VOICE, label, panels
+from sepcore.workbook.live_drawing import live_picture
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer, Settings
 from sepcore.workbook.widgets.method_controls import option_control
+from sepcore.workbook.widgets.song_menu import WITH_PASSAGES
 from sepcore.workbook.widgets.view import View, run
 
 TAU = option_control("gmm-adapted", "tau")
@@ -41,7 +44,13 @@ def explore_threshold(song: Song) -> Explorer:
     Explorer
         The panel, which shows the segmenter's scores and, if the truth is known, the DET curve.
     """
-    return Explorer(_threshold_view, [PSI, option_control("gmm-adapted", "block_seconds")], song)
+    return Explorer(
+        _threshold_view,
+        [PSI, option_control("gmm-adapted", "block_seconds")],
+        song,
+        examples=WITH_PASSAGES,
+        pure=True,
+    )
 
 
 def explore_adaptation(song: Song) -> Explorer:
@@ -63,7 +72,10 @@ def explore_adaptation(song: Song) -> Explorer:
             PARAMETERS, ("hv", "gv", "hm", "gm"), ("on", "on", "off", "off"), strict=True
         )
     ]
-    return Explorer(_adaptation_view, [TAU, PSI, N_STATES, MUTE, *switches], song)
+    lesser = [replace(control, folded=True) for control in (MUTE, *switches)]
+    return Explorer(
+        _adaptation_view, [TAU, PSI, N_STATES, *lesser], song, examples=WITH_PASSAGES, pure=True
+    )
 
 
 def _scores(result: Separation) -> tuple[FloatArray, FloatArray]:
@@ -97,7 +109,7 @@ def _adaptation_view(song: Song, settings: Settings, progress: ProgressCallback)
     return done.view(_adaptation_figure(song, done.result, settings["psi"]))
 
 
-@picture
+@live_picture
 def _threshold_figure(
     song: Song,
     times: FloatArray,
@@ -114,7 +126,7 @@ def _threshold_figure(
     return figure
 
 
-@picture
+@live_picture
 def _adaptation_figure(song: Song, result: Separation, psi: float) -> Figure:
     figure, axes = panels(1, 3, height=2.4, width_ratios=[2.6, 1, 1])
     _draw_scores(axes[0], song, *_scores(result), psi)

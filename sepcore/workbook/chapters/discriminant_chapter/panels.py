@@ -12,9 +12,11 @@ from sepcore.data import Song
 from sepcore.spectral_gmm import posteriors
 from sepcore.workbook import plots
 from sepcore.workbook.chapters.gmm_chapter import draw_posteriors
-from sepcore.workbook.drawing import MASK_MAP, label, panels, picture
+from sepcore.workbook.drawing import MASK_MAP, label, panels
+from sepcore.workbook.live_drawing import live_picture
 from sepcore.workbook.widgets.explorer import Explorer, Settings
 from sepcore.workbook.widgets.method_controls import option_control
+from sepcore.workbook.widgets.song_menu import WITH_STEMS
 from sepcore.workbook.widgets.view import View, run_on_split
 
 JOINT_STATES = option_control("discriminant", "n_states")
@@ -34,7 +36,7 @@ def explore_joint_states(song: Song) -> Explorer:
     Explorer
         The panel, which shows the states' spectra, filters and activations and plays the result.
     """
-    return Explorer(_joint_view, [JOINT_STATES, REMIXES], song)
+    return Explorer(_joint_view, [JOINT_STATES, REMIXES], song, examples=WITH_STEMS, pure=True)
 
 
 def _joint_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:
@@ -44,7 +46,7 @@ def _joint_view(song: Song, settings: Settings, progress: ProgressCallback) -> V
     return done.view(_model_figure(model, gamma, analysis.times, analysis.frequencies))
 
 
-@picture
+@live_picture
 def _model_figure(
     model: joint.JointStateModel, gamma: FloatArray, times: FloatArray, hz: FloatArray
 ) -> Figure:

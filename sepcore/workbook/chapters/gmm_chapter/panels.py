@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from sepcore.base.progress import ProgressCallback
-from sepcore.data import Song
+from sepcore.data import EXAMPLES, Song
 from sepcore.workbook.chapters.gmm_chapter.figures import models_and_mask
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer, Settings
@@ -30,7 +30,11 @@ def explore_models(song: Song) -> Explorer:
     """
     kinds = {"general: other recordings": False, "ideal: this song's stems": True}
     return Explorer(
-        _models_view, [N_STATES, Control("ideal", "", "models trained on", False, kinds)], song
+        _models_view,
+        [N_STATES, Control("ideal", "", "models trained on", False, kinds)],
+        song,
+        examples=EXAMPLES,
+        pure=True,
     )
 
 
@@ -66,7 +70,13 @@ def explore_voice_adaptation(song: Song) -> Explorer:
         replace(option_control("gmm-adapted", "n_iter"), symbol=""),
         option_control("gmm-adapted", "filter_adapted", default=True),
     ]
-    return Explorer(_voice_adaptation_view, controls, song)
+    return Explorer(
+        _voice_adaptation_view,
+        controls,
+        song,
+        examples=("vocadito", "strings", "synthetic"),
+        pure=True,
+    )
 
 
 def _voice_adaptation_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:

@@ -12,6 +12,7 @@ from sepcore.evaluation.oracles import KINDS
 from sepcore.workbook import plots
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer, Settings
+from sepcore.workbook.widgets.song_menu import WITH_STEMS
 from sepcore.workbook.widgets.view import View
 
 
@@ -32,7 +33,7 @@ def explore_oracles(song: Song) -> Explorer:
         Control("window", "N", "window (ms)", 93, (3, 6, 12, 23, 46, 93, 186, 372, 743), "93"),
         Control("kind", "G", "oracle mask", "wiener", {kind: kind for kind in KINDS}),
     ]
-    return Explorer(_oracle_view, controls, song)
+    return Explorer(_oracle_view, controls, song, examples=WITH_STEMS, pure=True)
 
 
 def _oracle_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:

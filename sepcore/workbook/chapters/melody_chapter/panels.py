@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from sepcore import source_filter as sf
 from sepcore.audio.melody import Melody
 from sepcore.base.progress import ProgressCallback
-from sepcore.data import Song
+from sepcore.data import EXAMPLES, Song
 from sepcore.evaluation import melody_scores
 from sepcore.workbook.chapters.melody_chapter.figures import mask_and_melody, salience
 from sepcore.workbook.widgets.controls import Control
@@ -53,7 +53,7 @@ def explore_tracking(song: Song, preset: str = "default") -> Explorer:
     panel : Explorer
         The controls and their display, which a notebook shows.
     """
-    return Explorer(partial(_tracking_view, preset), [JUMP], song)
+    return Explorer(partial(_tracking_view, preset), [JUMP], song, examples=EXAMPLES, pure=True)
 
 
 def explore_system(song: Song) -> Explorer:
@@ -77,7 +77,7 @@ def explore_system(song: Song) -> Explorer:
         option_control("source-filter", "stereo"),
         JUMP,
     ]
-    return Explorer(_system_view, controls, song, on_demand=True)
+    return Explorer(_system_view, controls, song, on_demand=True, examples=EXAMPLES)
 
 
 def _has_truth(song: Song) -> bool:

@@ -17,9 +17,11 @@ from sepcore.evaluation.measures.distortion import segment_sdrs
 from sepcore.workbook import plots
 from sepcore.workbook.chapters.power_chapter.figures import draw_opinions
 from sepcore.workbook.drawing import MIXTURE, MUSIC, VOICE, label, panels, picture
+from sepcore.workbook.live_drawing import live_picture
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer, Settings
 from sepcore.workbook.widgets.method_controls import option_control
+from sepcore.workbook.widgets.song_menu import WITH_STEMS
 from sepcore.workbook.widgets.view import Run, View, run_on_split
 
 PENALTY = option_control("power-gmm", "delta_penalty")
@@ -45,7 +47,7 @@ def explore_error_analysis() -> Explorer:
     """
     cases = {"none: all alike": -1} | {name: n for n, name in enumerate(_OPINIONS)}
     controls = [PENALTY, Control("sharp", "", "smallest variance", -1, cases)]
-    return Explorer(_error_analysis_view, controls)
+    return Explorer(_error_analysis_view, controls, pure=True)
 
 
 def explore_deltas(song: Song) -> Explorer:
@@ -62,7 +64,7 @@ def explore_deltas(song: Song) -> Explorer:
         The panel, which shows what the deltas add to the SDR over time and plays the result. It
         scores at the paper's 11,025 Hz, as `evaluation.delta_table` does.
     """
-    return Explorer(_deltas_view, [PENALTY, POWER_STATES], song)
+    return Explorer(_deltas_view, [PENALTY, POWER_STATES], song, examples=WITH_STEMS, pure=True)
 
 
 def _error_analysis_view(_: None, settings: Settings, progress: ProgressCallback) -> View:
@@ -118,7 +120,7 @@ def _deltas_view(song: Song, settings: Settings, progress: ProgressCallback) -> 
     return done.view(_gain_figure(gain, test.duration), **scores)
 
 
-@picture
+@live_picture
 def _gain_figure(gain: FloatArray, duration: float) -> Figure:
     figure, (ax,) = panels(height=1.9)
     ax.fill_between(np.linspace(0, duration, len(gain)), gain, color=VOICE, lw=0)

@@ -12,12 +12,13 @@ from sepcore import source_filter as sf
 from sepcore.audio import STFT, resample, to_mono
 from sepcore.base.arrays import FloatArray
 from sepcore.base.progress import Progress, ProgressCallback
-from sepcore.data import Song
+from sepcore.data import EXAMPLES, Song
 from sepcore.modelling.options import steps
 from sepcore.source_filter.model import NOISE_FLOOR
 from sepcore.workbook import plots
 from sepcore.workbook.chapters.source_filter_chapter.figures import components, factors_figure
-from sepcore.workbook.drawing import MIXTURE, VOICE, label, panels, picture
+from sepcore.workbook.drawing import MIXTURE, VOICE, label, panels
+from sepcore.workbook.live_drawing import live_picture
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer, Settings
 from sepcore.workbook.widgets.method_controls import option_control
@@ -48,7 +49,7 @@ def explore_note() -> Explorer:
         Control("second", "", "second formant (Hz)", 1200, steps(600, 2600, 50)),
         Control("breath", "", "unvoiced share", 0, (0, 0.01, 0.03, 0.1, 0.3, 1)),
     ]
-    return Explorer(_note_view, controls)
+    return Explorer(_note_view, controls, pure=True)
 
 
 def explore_nmf(song: Song) -> Explorer:
@@ -65,7 +66,9 @@ def explore_nmf(song: Song) -> Explorer:
         The controls and their display, which a notebook shows.
     """
     count = Control("n_components", "J", "components", 8, (1, 2, 4, 8, 16, 50), "50")
-    return Explorer(_nmf_view, [count, replace(ITERATIONS, default=60)], song)
+    return Explorer(
+        _nmf_view, [count, replace(ITERATIONS, default=60)], song, examples=EXAMPLES, pure=True
+    )
 
 
 def explore_factors(song: Song) -> Explorer:
@@ -82,7 +85,7 @@ def explore_factors(song: Song) -> Explorer:
         The controls and their display, which a notebook shows.
     """
     smooth = option_control("source-filter", "smooth")
-    return Explorer(_factors_view, [ITERATIONS, smooth], song)
+    return Explorer(_factors_view, [ITERATIONS, smooth], song, examples=EXAMPLES, pure=True)
 
 
 def _note_view(_: None, settings: Settings, progress: ProgressCallback) -> View:
@@ -98,7 +101,7 @@ def _note_view(_: None, settings: Settings, progress: ProgressCallback) -> View:
     )
 
 
-@picture
+@live_picture
 def _note_figure(
     f0: float, formants: tuple[float, ...], open_quotient: float, breath: float
 ) -> Figure:

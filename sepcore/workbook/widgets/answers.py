@@ -1,0 +1,63 @@
+"""A panel's answers as the browser needs them, and the settings that will be asked for next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from sepcore.data import Song
+from sepcore.workbook.memory.limit import memory_limit
+from sepcore.workbook.widgets.clips import Clip
+from sepcore.workbook.widgets.controls import Control
+from sepcore.workbook.widgets.look_ahead import LookAhead
+from sepcore.workbook.widgets.view import View
+
+Settings = dict[str, Any]
+_MOST_BYTES = 130_000_000  # for all of a kernel's panels: ten results for a minute of mono
+_MOST_BYTES_UNDER_A_LIMIT = 65_000_000  # on Binder, where all kernels share 2 GB
+_ENCODED_SHARE = 0.25  # of a track's samples, as FLAC and JPEG; a little over what we measured
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The view of some settings on a song, with its tracks ready for the player."""
+
+    view: View
+    song: Song | None
+    settings: Settings
+    clips: Sequence[Clip]
+
+    def size(self) -> int:
+        """The bytes that it holds, without the song's own signals."""
+        song = self.song
+        shared = {id(y) for y in (song.mixture, song.vocals, song.accompaniment)} if song else set()
+        signals = [*self.view.tracks.values(), *(clip.samples for clip in self.clips)]
+        sizes = {id(y): y.nbytes for y in signals if id(y) not in shared}
+        picture = len(self.view.picture.png) if self.view.picture else 0
+        return round((1 + _ENCODED_SHARE) * sum(sizes.values())) + picture
+
+
+@cache
+def kept_answers() -> LookAhead[Answer]:
+    """The one store that all of a kernel's panels share."""
+    return LookAhead(_MOST_BYTES_UNDER_A_LIMIT if memory_limit() else _MOST_BYTES, Answer.size)
+
+
+def neighbours(controls: Sequence[Control], now: Settings, before: Settings) -> Iterator[Settings]:
+    """The settings one step of a slider away, the likeliest first: onwards from the last move."""
+    sliders = [c for c in controls if c.values and not isinstance(c.values, Mapping)]
+    places = {c.name: list(c.values).index(now[c.name]) for c in sliders}
+    moves = []
+    for control in sliders:
+        if now[control.name] != before[control.name]:
+            way = (
+                1 if places[control.name] > list(control.values).index(before[control.name]) else -1
+            )
+            moves += [(control, way), (control, 2 * way), (control, -way)]
+    still = [c for c in sliders if now[c.name] == before[c.name] and not c.folded]
+    moves += [(control, way) for way in (1, -1) for control in still]
+    for control, steps in moves:
+        if 0 <= (place := places[control.name] + steps) < len(control.values):
+            yield now | {control.name: list(control.values)[place]}

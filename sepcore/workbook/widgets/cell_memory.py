@@ -1,0 +1,35 @@
+"""Keeps a panel's settings when its cell is run again."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from functools import partial
+from typing import Any
+
+from IPython.core.getipython import get_ipython
+
+_KEPT: dict[Hashable, dict[str, Any]] = {}
+_MADE: Counter[Hashable] = Counter()  # how many panels of a kind each run of a cell has made
+
+
+def keep_settings(kind: Hashable, inputs: Mapping[str, Any]) -> None:
+    """Give `inputs` the values that this cell's last panel of the same `kind` had, and keep theirs.
+
+    Nothing is kept outside a notebook, or where the front end does not name its cells.
+    """
+    request = getattr(get_ipython(), "parent_header", None) or {}
+    about = request.get("metadata", {})
+    if not (cell := about.get("cellId") or about.get("colab", {}).get("cell_id")):
+        return
+    _MADE[run := (request["header"]["msg_id"], kind)] += 1
+    key = cell, kind, _MADE[run]
+    _KEPT[key] = kept = dict(_KEPT.get(key, {}))  # a copy, which the old panel cannot change
+    for name, widget in inputs.items():
+        if name in kept:
+            widget.value = kept[name]
+        widget.observe(partial(_note, kept, name), "value")
+
+
+def _note(kept: dict[str, Any], name: str, change: Any) -> None:
+    kept[name] = change["new"]

@@ -1,0 +1,61 @@
+"""The song menu, folded controls, and settings that outlive a run of their cell."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+from numpy.testing import assert_array_equal
+from panels import LEVEL, echo, move
+from patience import PATIENCE
+
+from sepcore import SepcoreError
+from sepcore.data import load_example
+from sepcore.workbook import Explorer, View
+from sepcore.workbook.widgets import cell_memory
+
+
+def test_an_example_is_cut_to_the_chapters_length_and_its_call_gives_it(song):
+    def compute(song, *_):
+        return View(tracks={"Voice": song.vocals}, sr=song.sr, call="song.vocals")
+
+    explorer = Explorer(compute, [LEVEL], song.excerpt(0, 5), examples=["synthetic"])
+    explorer.song_menu.value = "example: synthetic"
+    assert explorer.wait(PATIENCE)
+    exec(explorer.view.call, names := {"load_example": load_example})
+    assert_array_equal(explorer.view.tracks["Voice"], names["song"].vocals)
+    assert names["song"].duration == pytest.approx(5, abs=0.001)
+    assert names["song"].vocals.any()
+
+
+def test_an_example_that_cannot_be_had_says_so(song, tmp_path, monkeypatch):
+    monkeypatch.setenv("SEPCORE_DATA", str(tmp_path))
+    explorer = Explorer(echo, [LEVEL], song.excerpt(0, 3), examples=["strings"])
+    explorer.song_menu.index = 2
+    assert explorer.wait(PATIENCE)
+    assert isinstance(explorer.error, SepcoreError)
+    with pytest.raises(SepcoreError, match="an example"):
+        Explorer(echo, [LEVEL], song, examples=["no such song"])
+
+
+def test_settings_return_to_the_same_panel_of_the_same_cell_alone(monkeypatch):
+    runs = iter(range(99))
+
+    def run_cell(cell, *controls):
+        request = {"metadata": {"cellId": cell}, "header": {"msg_id": f"{id(runs)} {next(runs)}"}}
+        shell = SimpleNamespace(parent_header=request)
+        monkeypatch.setattr(cell_memory, "get_ipython", lambda: shell)
+        return [Explorer(echo, [control]) for control in controls]
+
+    def levels(panels):
+        return [panel.view.call[-1] for panel in panels]
+
+    first, second = run_cell("one", LEVEL, LEVEL)
+    move(second, level=3)
+    assert levels(run_cell("one", LEVEL, LEVEL)) == ["1", "3"]
+    move(first, level=2)  # a panel that has been replaced has no say
+    again = run_cell("one", LEVEL, LEVEL)
+    assert levels(again) == ["1", "3"]
+    assert levels(run_cell("two", LEVEL, LEVEL)) == ["1", "1"]
+    assert levels(run_cell("one", *2 * [replace(LEVEL, default=2)])) == ["2", "2"]
+    again[1].reset()
+    assert levels(run_cell("one", LEVEL, LEVEL)) == ["1", "1"]
