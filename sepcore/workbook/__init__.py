@@ -9,9 +9,20 @@ from sepcore.workbook.widgets.explorer import Explorer
 from sepcore.workbook.widgets.memory_notice import watch_memory
 from sepcore.workbook.widgets.method_controls import option_control
 from sepcore.workbook.widgets.player import Player, listen
+from sepcore.workbook.widgets.score_map import ScoreMap
 from sepcore.workbook.widgets.view import View, run
 
-__all__ = ["Control", "Explorer", "Player", "View", "listen", "option_control", "run", "your_song"]
+__all__ = [
+    "Control",
+    "Explorer",
+    "Player",
+    "ScoreMap",
+    "View",
+    "listen",
+    "option_control",
+    "run",
+    "your_song",
+]
 
 # Every notebook imports this package, and so do the copies that users made of earlier ones.
 watch_memory()

@@ -9,6 +9,7 @@ from sepcore.workbook.chapters.adaptation_chapter.figures import (
     gain_by_song,
     scores_over_time,
 )
+from sepcore.workbook.chapters.adaptation_chapter.maps import map_tau_and_psi, map_tau_and_states
 from sepcore.workbook.chapters.adaptation_chapter.panels import (
     MUTE,
     PSI,
@@ -55,5 +56,7 @@ __all__ = [
     "frame_outline",
     "gain_by_song",
     "homework",
+    "map_tau_and_psi",
+    "map_tau_and_states",
     "scores_over_time",
 ]

@@ -8,6 +8,7 @@ from sepcore.workbook.chapters.discriminant_chapter.figures import (
     target_and_weight,
     toy,
 )
+from sepcore.workbook.chapters.discriminant_chapter.maps import map_states_and_training
 from sepcore.workbook.chapters.discriminant_chapter.panels import (
     JOINT_STATES,
     REMIXES,
@@ -44,6 +45,7 @@ __all__ = [
     "explore_joint_states",
     "figure_2",
     "homework",
+    "map_states_and_training",
     "pair_counts",
     "target_and_weight",
     "toy",

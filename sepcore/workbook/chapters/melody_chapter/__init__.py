@@ -7,6 +7,7 @@ from sepcore.workbook.chapters.melody_chapter.figures import (
     salience,
     trellis,
 )
+from sepcore.workbook.chapters.melody_chapter.maps import map_jump_penalty
 from sepcore.workbook.chapters.melody_chapter.panels import (
     JUMP,
     PRESET,
@@ -40,6 +41,7 @@ __all__ = [
     "explore_system",
     "explore_tracking",
     "homework",
+    "map_jump_penalty",
     "mask_and_melody",
     "panning",
     "reference_melody",

@@ -2,6 +2,7 @@
 
 from sepcore.workbook.chapters.power_chapter.exercises import homework
 from sepcore.workbook.chapters.power_chapter.figures import delta_spreads, given_the_sum, one_bin
+from sepcore.workbook.chapters.power_chapter.maps import map_penalty_and_states
 from sepcore.workbook.chapters.power_chapter.panels import explore_deltas, explore_error_analysis
 from sepcore.workbook.diagrams import Box, Diagram
 
@@ -35,5 +36,6 @@ __all__ = [
     "explore_error_analysis",
     "given_the_sum",
     "homework",
+    "map_penalty_and_states",
     "one_bin",
 ]
