@@ -21,15 +21,16 @@ def test_notebooks_are_clean_and_their_links_lead_somewhere(path):
 
 
 @each_notebook
-@pytest.mark.parametrize("recordings", ["real", "none"])
+@pytest.mark.parametrize("recordings", ["real", pytest.param("none", marks=pytest.mark.slow)])
 def test_notebooks_run(path, recordings, request, tmp_path, monkeypatch):
     if recordings == "real":
         request.getfixturevalue("data")
     else:
         monkeypatch.setenv("SEPCORE_DATA", str(tmp_path))
     monkeypatch.delenv("MEM_LIMIT", raising=False)
-    monkeypatch.delenv("MEM_LIMIT", raising=False)
-    printed = run_notebook(path, tmp_path)
+    printed = run_notebook(path, tmp_path, solved=recordings == "real")
     assert printed["stderr"] == ""
+    is_a_lesson = "homework.solved(" in path.read_text(encoding="utf-8")
+    assert ("This cell waits for" in printed["stdout"]) == (is_a_lesson and recordings == "none")
     loads_example = "load_example(" in path.read_text(encoding="utf-8")
     assert (" instead of " in printed["stdout"]) == (loads_example and recordings == "none")

@@ -43,6 +43,10 @@ def definitions(chapter):
     return namespace
 
 
+def test_every_chapter_of_the_course_sets_homework():
+    assert set(HOMEWORK) >= {f"0{number}" for number in range(1, 9)}
+
+
 def test_no_two_exercises_share_a_name():
     assert len({exercise.name for _, exercise in EXERCISES.values()}) == len(EXERCISES)
 
