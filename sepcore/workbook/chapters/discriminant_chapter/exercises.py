@@ -82,6 +82,9 @@ BALANCED_UPDATE = Exercise(
                 w * wanted / given - ((w * wanted / given).sum(axis=0) - 1) / len(w)
             )
         ),
+        "Your ν has the wrong sign. It is positive when the paper's update sums to more than 1.": (
+            lambda w, wanted, given: 2 * w * wanted / given - _balanced(w, wanted, given)
+        ),
         "These are the ratios. Multiply the old filters by them.": (
             lambda w, wanted, given: _balanced(w, wanted, given) / w
         ),
@@ -92,6 +95,11 @@ BALANCED_UPDATE = Exercise(
 def _state_sums(values: FloatArray, labels: IntArray, tau: float) -> FloatArray:
     members = np.eye(labels.max() + 1)[:, labels]
     return np.asarray(members @ values.T + tau * values.mean(axis=1))
+
+
+def _state_means(values: FloatArray, labels: IntArray, tau: float) -> FloatArray:
+    means = _state_sums(values, labels, 0) / np.bincount(labels)[:, None]
+    return np.asarray(means + tau * values.mean(axis=1))
 
 
 def _shares(cross: FloatArray, power: FloatArray, labels: IntArray, tau: float) -> FloatArray:
@@ -123,6 +131,11 @@ CAUTIOUS_FILTERS = Exercise(
         ),
         "An imagined frame is the mean of all the frames, not their sum.": (
             lambda c, p, labels, tau: _shares(c, p, labels, tau * len(labels)).clip(0, 1)
+        ),
+        "Sum each state's own frames. Their mean would count them all as one frame.": (
+            lambda c, p, labels, tau: (
+                _state_means(c, labels, tau) / _state_means(p, labels, tau)
+            ).clip(0, 1)
         ),
         "The imagined frames go into the denominator too, with their mean power.": (
             lambda c, p, labels, tau: (
