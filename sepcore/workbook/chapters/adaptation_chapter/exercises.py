@@ -105,8 +105,11 @@ def _wrongly_map_adapted(
 ) -> Pair:
     model = general = SpectralGMM(weights, psds)
     for _ in range(n_iter):
-        found = gmm.source_statistics(power, general if slip == "posteriors" else model)
-        model = gmm.map_update(found, model if slip == "centre" else general, tau)
+        latest = model
+        found = gmm.source_statistics(power, general if slip == "posteriors" else latest)
+        model = gmm.map_update(found, latest if slip == "centre" else general, tau)
+        if slip == "PSDs":
+            model = SpectralGMM(model.weights, gmm.map_update(found, latest, tau).psds)
         if slip == "Q":
             shares = found.counts + tau * weights
             model = SpectralGMM(shares / shares.sum(), model.psds)
@@ -123,6 +126,9 @@ MAP_ADAPTATION = Exercise(
     {
         "The imagined frames come from the general model in every iteration, and not from the "
         "latest one.": partial(_wrongly_map_adapted, slip="centre"),
+        "Blend the energies with general_psds in every iteration, and not with the latest PSDs.": (
+            partial(_wrongly_map_adapted, slip="PSDs")
+        ),
         "Each E step must use the model of the M step before it.": (
             partial(_wrongly_map_adapted, slip="posteriors")
         ),

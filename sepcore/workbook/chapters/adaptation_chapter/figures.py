@@ -197,7 +197,7 @@ def gain_by_song(table: Table) -> Figure:
     ax.axhline(0, c=MIXTURE, lw=0.7)
     ax.grid(alpha=0.25)
     x_label = "singing in the frames that train the music model (%)"
-    label(ax, "Real songs, with no marks", x_label, "gain over general models (dB)")
+    label(ax, "Real songs, with no marks", x_label, "NSDR over general models (dB)")
     ax.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1)
     return figure
 
