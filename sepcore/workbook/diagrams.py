@@ -62,7 +62,18 @@ class Diagram:
         return max(step for box in self.boxes.values() for step in box.steps)
 
     def __call__(self, step: int | None = None) -> Picture:
-        """Draw the method, with `step` marked if one is given."""
+        """Draw the method.
+
+        Parameters
+        ----------
+        step : int, optional
+            The step to mark, counted from 1.
+
+        Returns
+        -------
+        Picture
+            Shown when it ends a cell.
+        """
         if step is not None:
             check_integer("step", step, 1, self.n_steps)
         words = {name: " ".join(b.text.replace("$", "").split()) for name, b in self.boxes.items()}

@@ -23,7 +23,8 @@ def public_things():
     for module in MODULES:
         for name in getattr(module, "__all__", ()):
             if callable(thing := getattr(module, name)):
-                yield f"{module.__name__}.{name}", thing
+                is_instance = dataclasses.is_dataclass(type(thing))  # such as a chapter's diagram
+                yield f"{module.__name__}.{name}", thing.__call__ if is_instance else thing
             for member in vars(thing) if inspect.isclass(thing) else ():
                 method = getattr(thing, member, None)
                 if member[0] != "_" and inspect.isroutine(method) and callable(method):
