@@ -44,8 +44,16 @@ def test_a_plugins_option_is_varied():
     assert rows[0].sdr != rows[1].sdr
 
 
-def test_a_failed_setting_is_shown_and_sets_the_status(capsys):
+def test_a_size_that_the_shipped_models_lack_is_refused_before_any_work(capsys):
     assert run("--method gmm --vary n_states=1,3") == 1
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert "no general model with n_states=3" in printed.err
+
+
+def test_a_failed_setting_is_shown_and_sets_the_status(capsys):
+    models = shlex.quote(str(ROOT / "sepcore/data/models/spectral_gmm.npz"))
+    assert run(f"--method gmm --models {models} --vary n_states=1,3") == 1
     printed = capsys.readouterr()
     assert "failed on 1 of 1 song" in printed.out
     assert printed.err.count("no general model with n_states=3") == 1

@@ -26,6 +26,7 @@ from sepcore.evaluation.sweeps.axes import (
 )
 from sepcore.evaluation.sweeps.picture_files import check_picture
 from sepcore.evaluation.sweeps.result import Sweep, check_measure
+from sepcore.spectral_gmm import general_models
 
 _CLIP = re.compile(r"(.+_\d+)_\d+")  # MIR-1K's singer_song_clip
 
@@ -157,4 +158,12 @@ def _cells(base: Method, axes: Sequence[Axis]) -> list[Method]:
         described = ", ".join(f"{name}={label}" for name, label in sorted(named.items()))
         options = {**base.options, **method.options}
         cells.append(replace(base, name=f"{base.name}({described})", options=options))
+        _check_shipped_size(cells[-1])
     return cells
+
+
+def _check_shipped_size(cell: Method) -> None:
+    """The limits of `n_states` allow sizes that only other models than the shipped ones have."""
+    own_models = any(cell.options.get(name) is not None for name in ("train", "models"))
+    if cell.run in ("gmm", "gmm-adapted") and "n_states" in cell.options and not own_models:
+        general_models().music(cell.options["n_states"])
