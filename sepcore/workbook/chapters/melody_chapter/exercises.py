@@ -59,6 +59,8 @@ def _by_direction(power: FloatArray, alpha2: float, beta2: float, *, slip: str =
     voice, music = solved if slip == "negative" else np.maximum(solved, 0)
     if slip == "one mask":
         return np.array([voice / (voice + music)] * 2)
+    if slip == "over the power":
+        return np.asarray(shares[:, 0, None, None] * voice / power)
     return np.array([a * voice / (a * voice + b * music) for a, b in shares])
 
 
@@ -76,8 +78,11 @@ BY_DIRECTION = Exercise(
         "A variance cannot be negative. Set such a solution to 0 before you make the masks.": (
             partial(_by_direction, slip="negative")
         ),
-        "Each channel has its own mask, in which the variances are weighted by its pannings.": (
+        "Each channel has its own mask, in which the variances are weighted by its shares.": (
             partial(_by_direction, slip="one mask")
+        ),
+        "Once a variance is set to 0, the two no longer add up to P. Divide by the model's S.": (
+            partial(_by_direction, slip="over the power")
         ),
         "These are the music's masks. The voice's variance goes in the numerator.": (
             lambda *arguments: 1 - _by_direction(*arguments)
@@ -159,6 +164,9 @@ WITH_RESTS = Exercise(
         ),
         "Going on resting is free. Only a move between a pitch and the rest costs `switch`.": (
             partial(_with_rests, slip="dear rest")
+        ),
+        "The back-pointers give the path from its end. Reverse it.": (
+            lambda *arguments: _with_rests(*arguments)[::-1]
         ),
         "The path is right, but a rest should be returned as −1.": partial(_with_rests, slip="row"),
         "A move between a pitch and the rest costs `switch`, in either direction.": (

@@ -61,6 +61,9 @@ TEETH = Exercise(
         "This is the spectrum of the flow itself. We hear its slope: multiply by 2πik.": (
             lambda flow, count: _teeth(flow, count) / (2 * np.pi * np.arange(1, count + 1)) ** 2
         ),
+        "The slope of exp(2πikp) brings down 2πik, and not only k.": (
+            lambda flow, count: _teeth(flow, count) / (2 * np.pi) ** 2
+        ),
         "These are magnitudes. A comb holds powers.": (
             lambda flow, count: np.sqrt(_teeth(flow, count))
         ),
@@ -174,7 +177,7 @@ ONE_VOWEL = Exercise(
         "A comb reaches S through the filter, so h weights both sums in the rule for H_F0.": (
             partial(_one_vowel, slip="no filter")
         ),
-        "The filter reaches S through the source, so W_F0 @ H_F0 weights both sums in its rule.": (
+        "The filter reaches S through the combs, so W_F0 @ H_F0 weights both sums in its rule.": (
             partial(_one_vowel, slip="no source")
         ),
         "This is the music's mask. The voice's variance goes in the numerator.": (
