@@ -14,7 +14,6 @@ from sepcore.source_filter.spectrogram import Spectrogram
 MAX_JUMP_PENALTY = 1e6  # nats for a semitone: far beyond where the melody stops moving
 # The paper gives no numbers for its tracker, so these were chosen (docs/departures.md).
 _LARGEST_JUMP = 9  # semitones: a wider one costs no more, so a new phrase may start anywhere
-_SILENT_SHARE = 6e-4  # of the voice's energy: frames that hold so little are taken for rests
 _STEADY_SECONDS = 6  # longer than a sung note, so that only pitches that keep returning lose
 _LEAST_SALIENCE = 1e-30  # keeps the logarithm finite
 _LEAST_USUAL_SHARE = 1e-9  # of a frame's salience: keeps the discount finite
@@ -89,7 +88,7 @@ def track_melody(
     first: Factors,
     *,
     jump_penalty: float = 1.0,
-    silent_share: float = _SILENT_SHARE,
+    silent_share: float | None = None,
 ) -> FloatArray:
     """Find the melody: one smooth path through the salience of round 1, with its rests.
 
@@ -106,8 +105,9 @@ def track_melody(
         The model after round 1, `first_round(song).model`.
     jump_penalty : float
         λ, in nats for each semitone. A larger one gives a steadier melody.
-    silent_share : float
-        The weakest frames, which together hold this share of the voice's energy, are silent.
+    silent_share : float, optional
+        The weakest frames, which together hold this share of the voice's energy, are silent. It is
+        in place of the preset's.
 
     Returns
     -------
@@ -135,7 +135,8 @@ def track_melody(
     gains, rows = near_melody(song, hz, first.pitch_gains)
     energy = _solo_energy(song, replace(first, pitch_gains=gains, pitch_rows=rows))
     order = np.argsort(energy)
-    hz[order[energy[order].cumsum() <= silent_share * energy.sum()]] = 0
+    share = song.preset.silent_share if silent_share is None else silent_share
+    hz[order[energy[order].cumsum() <= share * energy.sum()]] = 0
     return hz
 
 

@@ -18,6 +18,7 @@ _SHORTEST_HOP = 8  # samples at that overlap, so that a window has 64 or more at
 class Preset:
     """The sizes of the model, which by default are the paper's (Durrieu 2009, sections 3.4, 4.1).
 
+    The last three attributes say how round 2 starts. Their defaults suit a few dozen iterations.
     `PRESETS` holds "preview", "default" and "paper". `dataclasses.replace` makes a variant.
 
     Attributes
@@ -45,6 +46,15 @@ class Preset:
         Fit round 1 to the mean of the channels' powers, which saves time.
     steady_discount : float
         The exponent of `discount_steady` in melody tracking. At 0 there is no discount.
+    silent_share : float
+        The weakest frames of round 1, which together hold this share of its voice's energy, are
+        taken for rests. The paper gives no such rule.
+    second_start_db : float
+        The level of round 2's random start, in dB over the mixture's mean power. H_F0 is updated
+        first, so from a faint start the voice takes what it can explain before the music does.
+    keep_salience : bool
+        Start round 2's pitches from round 1's H_F0, as the paper does. Otherwise they start equal,
+        as in the first author's later program, so that notes lost in round 1 can be won back.
     """
 
     window: int = 2048
@@ -60,6 +70,9 @@ class Preset:
     detail_hz: float = math.inf
     downmix_first_round: bool = False
     steady_discount: float = 0
+    silent_share: float = 6e-4
+    second_start_db: float = 0
+    keep_salience: bool = True
 
     def covering(self, hz: FloatArray) -> Preset:
         """These sizes, with the range of pitches widened by whole octaves to hold a melody.
@@ -123,5 +136,7 @@ _DEFAULT = Preset(
 PRESETS = {
     "preview": replace(_DEFAULT, hop=1024, iterations=(15, 15, 8), detail_hz=4000),
     "default": _DEFAULT,
-    "paper": Preset(),
+    # Over 500 iterations the music learns held notes. Round 1 would then take them for rests, and
+    # round 2 would lose them unless the voice had a head start (docs/departures.md).
+    "paper": Preset(silent_share=0, second_start_db=-50, keep_salience=False),
 }

@@ -77,7 +77,8 @@ def second_round(
     """Round 2: fit the model afresh, with only the pitches near the melody.
 
     The result is the paper's V-IMM, the instantaneous mixture model of the voiced sounds
-    (Durrieu 2009, section 3.4, step 3; notebook 07).
+    (Durrieu 2009, section 3.4, step 3; notebook 07). Both sources start at the preset's
+    `second_start_db`.
 
     Parameters
     ----------
@@ -86,7 +87,8 @@ def second_round(
     hz : (frames,)
         The melody in Hz at `song.times`, with 0 for silence.
     salience : (pitches, frames), optional
-        H_F0 after round 1, from which those pitches start. Without it they start equal.
+        H_F0 after round 1, from which those pitches start if the preset has `keep_salience`.
+        Otherwise, or without it, they start equal.
     smooth : bool
         Build the filters from smooth atoms. Otherwise each bin of a filter is free.
     seed : int
@@ -112,7 +114,12 @@ def second_round(
     >>> float(masks[..., hz == 0].max()), round(float(masks[..., hz > 0].max()))
     (0.0, 1)
     """
-    start = _random_start(song, len(song.power), smooth, seed, *near_melody(song, hz, salience))
+    near = near_melody(song, hz, salience if song.preset.keep_salience else None)
+    start = _random_start(song, len(song.power), smooth, seed, *near)
+    level = np.float32(10 ** (song.preset.second_start_db / 10))
+    start = replace(
+        start, pitch_gains=level * start.pitch_gains, music_gains=level * start.music_gains
+    )
     return estimate(song.power, start, song.preset.iterations[1], progress=progress)
 
 

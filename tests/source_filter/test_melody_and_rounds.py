@@ -43,6 +43,37 @@ def test_the_silenced_frames_are_the_weakest_of_the_separated_solo(rng, share):
     energy = ((gain * np.sqrt(song.power)) ** 2).sum(axis=(0, 1))
     weakest = [energy[energy <= own].sum() <= share * energy.sum() for own in energy]
     assert_array_equal(sf.track_melody(song, factors, silent_share=share) == 0, weakest)
+    by_preset = replace(song, preset=replace(song.preset, silent_share=share))
+    assert_array_equal(sf.track_melody(by_preset, factors) == 0, weakest)
+    assert sf.track_melody(by_preset, factors, silent_share=0).all()
+
+
+@pytest.mark.parametrize("keep", [True, False])
+def test_round_2_starts_from_the_salience_only_if_the_preset_keeps_it(rng, keep):
+    song, _ = planted_round_1(rng, keep_salience=keep, iterations=(0, 0, 0))
+    hz = np.full(len(song.times), 220.0)
+    salience = rng.uniform(0.1, 1, (len(song.f0s), len(hz)))
+    start = sf.second_round(song, hz, salience).model
+    expected = np.take_along_axis(salience, start.pitch_rows, axis=0) ** keep
+    assert_allclose(start.pitch_gains / start.pitch_gains[0], expected / expected[0], rtol=1e-5)
+
+
+def test_from_a_faint_start_the_voice_takes_its_note_before_the_music_does():
+    _, note = sf.sing_note(220, (800, 1200), SR, seconds=0.5)
+
+    def second_round(level_db, n_iter):
+        sizes = replace(sf.PRESETS["preview"], second_start_db=level_db, iterations=(0, n_iter, 0))
+        song = sf.analyse(note, SR, sizes)
+        return song, sf.second_round(song, np.full(len(song.times), 220.0)).model
+
+    def kept(level_db):
+        song, model = second_round(level_db, 1)
+        return (song.masks(model) * song.power).sum() / song.power.sum()
+
+    (_, usual), (_, faint) = second_round(0, 0), second_round(-30, 0)
+    assert_allclose(faint.solo(), usual.solo() / 1000, rtol=1e-4)
+    assert_allclose(faint.music(), usual.music() / 1000, rtol=1e-4)
+    assert 1 - kept(-30) < (1 - kept(0)) / 2
 
 
 def test_a_pitch_is_discounted_by_its_own_mean_share_of_the_nearby_frames(rng):

@@ -16,11 +16,13 @@ PAPER = sf.Preset(
     window=2048, hop=256, lowest_f0=60, highest_f0=1000, f0s_per_octave=96,
     iterations=(500, 500, 500), n_atoms=30, n_filters=9, n_components=50,
     melody_reach=0.5, detail_hz=math.inf, downmix_first_round=False, steady_discount=0,
+    silent_share=0, second_start_db=-50, keep_salience=False,
 )  # fmt: skip
 DEFAULT = replace(
     PAPER, hop=512, lowest_f0=100, highest_f0=800,
     iterations=(20, 20, 15), n_atoms=60, n_filters=16, n_components=32,
     melody_reach=1, detail_hz=5500, downmix_first_round=True, steady_discount=0.5,
+    silent_share=6e-4, second_start_db=0, keep_salience=True,
 )  # fmt: skip
 PREVIEW = replace(DEFAULT, hop=1024, iterations=(15, 15, 8), detail_hz=4000)
 QUICK = replace(DEFAULT, iterations=(4, 4, 4))
