@@ -276,7 +276,10 @@ def test_emiyas_systems_learn_from_other_audio_and_the_bounds_from_the_songs_own
     assert_rows(table, expected, ["Q = 1", "Q = 2"], atol=0.02)
 
 
-def test_an_experiment_gives_each_table_its_songs_and_the_seed(stand_ins, noises, tmp_path):
+def test_an_experiment_gives_each_table_its_songs_and_the_seed(
+    stand_ins, noises, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("sepcore.evaluation.papers.durrieu_iterations.TAMY_ITERATIONS", [1])
     groups = {}
     for place, song in zip(["songs", "long-songs"], noises, strict=True):
         vocals = np.concatenate([np.zeros(12_000), np.tile(song.vocals, 3)])
