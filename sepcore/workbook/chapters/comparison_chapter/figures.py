@@ -45,7 +45,7 @@ def quality_against_time(summary: Table, by_song: Table) -> Figure:
 
 @picture
 def scores_by_song(tables: Mapping[str, Table]) -> Figure:
-    """A dot for each song and method, in one plot for each kind of song.
+    """A dot for each song and a bar for each mean, in one plot for each kind of song.
 
     Parameters
     ----------
@@ -65,7 +65,7 @@ def scores_by_song(tables: Mapping[str, Table]) -> Figure:
         ax.plot(scores.T, places, "o", c=VOICE, alpha=0.5, ms=5)
         ax.plot(scores.mean(axis=0), places, "|", c="black", ms=16)
         ax.set_yticks(places, table.columns[1:])
-        label(ax, name, "voice NSDR (dB); the bar is the mean")
+        label(ax, name, "voice NSDR (dB)")
     return figure
 
 
