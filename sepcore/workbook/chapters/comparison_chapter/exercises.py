@@ -119,34 +119,36 @@ def _alternate(
     matrix: FloatArray, amount: float, n_iter: int, *, slip: str = ""
 ) -> tuple[FloatArray, FloatArray]:
     """The exercise's algorithm, or with `slip` one of the ways to get it wrong."""
-    weight = {"no weight": 1, "shorter side": min(matrix.shape) ** -0.5}.get(
-        slip, max(matrix.shape) ** -0.5
-    )
+    sides = {"shorter side": min(matrix.shape), "rows": len(matrix)}
+    weight = sides.get(slip, max(matrix.shape)) ** -0.5
+    threshold = {"no weight": amount, "no kappa": weight}.get(slip, weight * amount)
     low_rank = sparse = np.zeros_like(matrix)
     for _ in range(n_iter):
         target = matrix if slip == "whole matrix" else matrix - sparse
         left, values, right = np.linalg.svd(target, full_matrices=False)
         kept = values * (values > amount) if slip == "not shrunk" else _shrink(values, amount)
         low_rank = left * kept @ right
-        sparse = _shrink(matrix - low_rank, weight * amount)
+        sparse = _shrink(matrix - low_rank, threshold)
         sparse = sparse.clip(0) if slip == "no sign" else sparse
     return low_rank, sparse
 
 
 def _matrices(rng: np.random.Generator) -> Iterator[Case]:
-    yield {"A": np.array([[3.0, 0, 0, 0], [0, 1, 0, 0]]), "c": 2.0, "n_iter": 1}
+    yield {"A": np.array([[3.0, 0, 0, 0], [0, 1, 0, 0]]), "kappa": 2.0, "n_iter": 1}
     for shape, n_iter in (((3, 4), 2), ((6, 4), 5), ((10, 30), 20)):
         matrix = np.outer(*(rng.uniform(1, 3, size) for size in shape))
         matrix[rng.random(shape) < 0.15] += 6
         matrix[0, 0] = 0  # a dip, which the sparse part must follow too
-        yield {"A": matrix.round(1), "c": 2.0, "n_iter": n_iter}
+        yield {"A": matrix.round(1), "kappa": 2.0, "n_iter": n_iter}
 
 
 _SLIPS = {
-    "no weight": "The entries are shrunk by c times λ, and only the singular values by c.",
+    "no weight": "The entries are shrunk by κ times λ, and only the singular values by κ.",
+    "no kappa": "The entries are shrunk by κ times λ, not by λ alone.",
     "shorter side": "λ comes from the longer side of A, not the shorter.",
+    "rows": "λ comes from the longer side of A, which need not be its number of rows.",
     "whole matrix": "Take the SVD of A - S, which is what the sparse part leaves.",
-    "not shrunk": "The singular values that stay must be made smaller by c, too.",
+    "not shrunk": "The singular values that stay must be made smaller by κ, too.",
     "no sign": "Shrinking keeps the sign: an entry far below zero stays below zero.",
 }
 ROBUST_PCA = Exercise(
