@@ -26,9 +26,11 @@ def keep_settings(kind: Hashable, inputs: Mapping[str, Any]) -> None:
     key = cell, kind, _MADE[run]
     _KEPT[key] = kept = dict(_KEPT.get(key, {}))  # a copy, which the old panel cannot change
     for name, widget in inputs.items():
+        # A menu's values may be objects that the cell makes anew.
+        trait = "index" if widget.has_trait("index") else "value"
         if name in kept:
-            widget.value = kept[name]
-        widget.observe(partial(_note, kept, name), "value")
+            setattr(widget, trait, kept[name])
+        widget.observe(partial(_note, kept, name), trait)
 
 
 def _note(kept: dict[str, Any], name: str, change: Any) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import threading
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -209,7 +209,9 @@ class Explorer(Panel):
             self._memory.value = memory_html(chapter_warning())
 
     def _key(self, song: Song | None, settings: Settings) -> Hashable:
-        return self.model_id, song, repr(settings)
+        # A menu's values may be anything, and two of them may print alike.
+        menus = {each.name for each in self._controls if isinstance(each.values, Mapping)}
+        return self.model_id, song, *(id(v) if n in menus else v for n, v in settings.items())
 
     def _prepare(
         self, song: Song | None, source: str, settings: Settings, progress: ProgressCallback

@@ -16,6 +16,7 @@ from sepcore.base.progress import ProgressCallback
 from sepcore.data import Song
 from sepcore.errors import SepcoreError
 from sepcore.evaluation.measures.distortion import gain_only_ratios
+from sepcore.workbook.songs.user_song import YOUR_SONG
 from sepcore.workbook.widgets.answers import Answer, Settings, kept_answers
 from sepcore.workbook.widgets.colab import in_colab
 from sepcore.workbook.widgets.controls import Control
@@ -27,6 +28,7 @@ from sepcore.workbook.widgets.worker import SupersededError, Worker
 
 Separate = Callable[[Song, Settings, ProgressCallback], Run]
 Scores = Mapping[str, float]
+Cells = dict[int, Scores | str]  # by number: the scores, or why there are none
 MEASURES = ("NSDR", "SDR", "SIR", "SAR")
 SHARE = "Energy given to the voice"
 _MOST_CELLS = 200  # more would not fit the screen
@@ -67,17 +69,23 @@ class ScoreMap(Explorer):
             raise SepcoreError(f"the paper's setting {paper} is not a cell of the map")
         self._paper = None if paper is None else self._cells.index(paper)
         self._order = coarse_to_fine([len(control.values) for control in controls])
-        self._maps: weakref.WeakKeyDictionary[Song, dict[int, Scores | str]]
-        self._maps = weakref.WeakKeyDictionary()
+        self._mapped: Song | None = None  # the menu's song, even if its present setting fails
+        self._known: Cells = {}
+        self._maps: weakref.WeakKeyDictionary[Song, Cells] = weakref.WeakKeyDictionary()
+        self._example_maps: dict[str, Cells] = {}  # by their calls, so that the audio can be freed
+        self._filling_error: BaseException | None = None
         self._bests: dict[str, dict[str, int | None]] = {}  # of finished maps, by song and measure
         self._to_play: Settings | None = None
-        self._filler = Worker(self._fill, self._set_filling, self._fail, in_callback=in_colab())
+        self._filler = Worker(
+            self._fill, self._set_filling, self._fail_filling, in_callback=in_colab()
+        )
         super().__init__(self._view, controls, song, examples=examples, pure=True)
 
     @property
     def scores(self) -> list[tuple[Settings, Scores]]:
         """The settings and the scores of each cell that has been computed for the song on show."""
-        known = sorted(self._known().items())
+        with self._display:
+            known = sorted(self._known.items())
         return [(self._cells[cell], each) for cell, each in known if not isinstance(each, str)]
 
     def fill(self) -> None:
@@ -137,21 +145,35 @@ class ScoreMap(Explorer):
         scores = {name: (x, "%" if name == SHARE else "dB") for name, x in _scores(done).items()}
         return View(None, view.tracks, view.sr, scores, view.call, view.notes)
 
+    def _answer(self, request: int) -> None:
+        song, source = None, ""
+        try:
+            song, source = self.song_menu.chosen(self.song)
+        finally:
+            self._turn_to(song, source)
+        super()._answer(request)
+
+    def _turn_to(self, song: Song | None, source: str) -> None:
+        with self._display:
+            self._mapped = song
+            if song is None:
+                self._known = {}
+            elif source in ("", YOUR_SONG):
+                self._known = self._maps.setdefault(song, {})
+            else:
+                self._known = self._example_maps.setdefault(source, {})
+            self._draw()
+
     def _show(self, shown: Answer, request: int) -> None:
         super()._show(shown, request)
-        assert shown.song is not None
         if shown.settings == self._to_play:
             self._to_play = None
             self.player.cue += 1
-        scores = {name: value for name, (value, _) in shown.view.scores.items()}
         with self._display:
-            self._maps.setdefault(shown.song, {})[self._cells.index(shown.settings)] = scores
-            self._draw()
-
-    def _known(self) -> dict[int, Scores | str]:
-        song = self._shown.song if self._shown else None
-        with self._display:
-            return dict(self._maps.get(song, {})) if song else {}
+            if shown.song is self._mapped:
+                scores = {name: value for name, (value, _) in shown.view.scores.items()}
+                self._known[self._cells.index(shown.settings)] = scores
+                self._draw()
 
     def _fill(self, request: int) -> None:
         def check(_done: float = 0, _stage: str = "") -> None:
@@ -160,9 +182,12 @@ class ScoreMap(Explorer):
 
         self._worker.wait()  # for a song that has just been chosen
         kept_answers().plan([])
-        song = self.song_menu.chosen(self.song)[0]
-        assert song is not None
-        known = self._maps.setdefault(song, {})
+        if self.error is not None and self.error is self._filling_error:
+            self.error, self._messages.value = None, ""
+        with self._display:
+            song, known = self._mapped, self._known
+        if song is None:  # the panel says why
+            return
         missing = [cell for cell in self._order if cell not in known]
         with threaded_map() as each:
             results = each(partial(self._score, song, check), missing)
@@ -178,6 +203,10 @@ class ScoreMap(Explorer):
         except SepcoreError as error:  # such as too many states for a short song
             return str(error)
 
+    def _fail_filling(self, error: BaseException) -> None:
+        self._filling_error = error
+        self._fail(error)
+
     def _set_filling(self, busy: bool) -> None:
         (self.add_class if busy else self.remove_class)("sepcore-filling")
         self._fill_button.disabled = blocking = busy and self._filler.in_callback
@@ -185,16 +214,17 @@ class ScoreMap(Explorer):
 
     def _draw(self) -> None:
         with self._display:
-            if self._shown is None or self._shown.song is None:
-                return
-            known, no_stems = self._known(), SHARE in self._shown.view.scores
+            song, known = self._mapped, self._known
+            no_stems = song is not None and not _has_voice(song)
             self.measure.disabled = no_stems
             measure = SHARE if no_stems else self.measure.value
             cells = [known.get(cell) for cell in range(len(self._cells))]
-            values = [each[measure] if isinstance(each, Mapping) else each for each in cells]
+            values = [
+                each.get(measure, math.nan) if isinstance(each, Mapping) else each for each in cells
+            ]
             whole = len(known) == len(cells)
             best = None if no_stems or len(known) < 2 else _best(known, measure)
-            present = self._cells.index(self._shown.settings)
+            present = self._cells.index(self.settings)
             self.grid.show(values, paper=self._paper, best=best, present=present)
             parts = [
                 "No stems to score against, so: the % of the energy that goes to the voice."
@@ -205,8 +235,8 @@ class ScoreMap(Explorer):
                 "" if best is None else f"★ is the best{'' if whole else ' so far'}.",
             ]
             self._caption.value = plain(" ".join(filter(None, parts)))
-            if whole and not no_stems:
-                self._bests[self._shown.song.label] = {m: _best(known, m) for m in MEASURES}
+            if song is not None and whole and not no_stems:
+                self._bests[song.label] = {m: _best(known, m) for m in MEASURES}
             self._songs.value = self._bests_html(measure)
 
     def _bests_html(self, measure: str) -> str:
@@ -241,17 +271,23 @@ def _all_settings(controls: Sequence[Control]) -> list[Settings]:
     return [dict(zip(names, reversed(values), strict=True)) for values in grid]
 
 
+def _has_voice(song: Song) -> bool:
+    return song.vocals is not None and bool(song.vocals.any())
+
+
 def _scores(done: Run) -> Scores:
     song, voice = done.song, done.result.vocals
-    if song.vocals is not None and song.vocals.any():
-        return gain_only_ratios(voice, song.vocals, song.mixture)
+    if _has_voice(song):
+        return gain_only_ratios(voice, song.stems()[0], song.mixture)
     total = float(np.square(song.mixture).sum())
     return {SHARE: 100 * float(np.square(voice).sum()) / total if total else math.nan}
 
 
 def _best(known: Mapping[int, Scores | str], measure: str) -> int | None:
     scores = {
-        cell: each[measure] for cell, each in sorted(known.items()) if not isinstance(each, str)
+        cell: each.get(measure, math.nan)
+        for cell, each in sorted(known.items())
+        if not isinstance(each, str)
     }
     finite = [cell for cell, score in scores.items() if math.isfinite(score)]
     return max(finite, key=scores.__getitem__, default=None)

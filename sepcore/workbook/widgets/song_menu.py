@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
+import threading
+import weakref
 from collections.abc import Sequence
-from functools import lru_cache
 
 import ipywidgets as widgets
 
@@ -15,6 +17,8 @@ WITH_STEMS = tuple(name for name in EXAMPLES if name != "fishin")
 WITH_PASSAGES = ("vocadito", "strings", "fishin", "synthetic")  # the band is heard alone in these
 _SPARE_SECONDS = 10  # an example may outlast the chapter's song by this much before it is cut
 _LEAD_IN = 0.2  # of an excerpt, before the singing starts
+_LOADED: weakref.WeakKeyDictionary[Song, tuple[tuple[str, int], str]] = weakref.WeakKeyDictionary()
+_LOCK = threading.Lock()
 
 
 class SongMenu(widgets.Dropdown):  # type: ignore[misc]
@@ -37,12 +41,23 @@ class SongMenu(widgets.Dropdown):  # type: ignore[misc]
         return _example(self._examples[index - 2], round(own.duration))
 
 
-@lru_cache(maxsize=2)  # the same object each time, so that its stages are reused
 def _example(name: str, seconds: int) -> tuple[Song, str]:
+    """The same object for as long as any panel holds it, so that its stages are reused."""
+    with _LOCK:
+        for song, (key, source) in _LOADED.items():
+            if key == (name, seconds):
+                return song, source
+        song, source = _load(name, seconds)
+        _LOADED[song] = (name, seconds), source
+        return song, source
+
+
+def _load(name: str, seconds: int) -> tuple[Song, str]:
     song, source = load_example(name), f'song = load_example("{name}")'
     if song.duration <= seconds + _SPARE_SECONDS:
         return song, source
     singing = song.duration / 4 if song.vocals is None else song.true_segments()[0, 0]
     start = float(min(max(singing - _LEAD_IN * seconds, 0), song.duration - seconds))
     span = round(start, 1), round(start + seconds, 1)
-    return song.excerpt(*span), f"{source}.excerpt{span}"
+    # A copy, since an excerpt would keep the whole recording in memory.
+    return copy.deepcopy(song.excerpt(*span)), f"{source}.excerpt{span}"

@@ -14,6 +14,19 @@ from sepcore.workbook import Explorer, View
 from sepcore.workbook.widgets import cell_memory
 
 
+class Unprintable:
+    def __repr__(self):
+        return "the same"
+
+
+def test_kept_results_tell_apart_a_menus_values_that_print_alike():
+    first, second = Unprintable(), Unprintable()
+    menu = replace(LEVEL, default=first, values={"first": first, "second": second})
+    explorer = Explorer(lambda _, s, __: View(call=str(id(s["level"]))), [menu], pure=True)
+    move(explorer, level=second)
+    assert explorer.view.call == str(id(second))
+
+
 def test_an_example_is_cut_to_the_chapters_length_and_its_call_gives_it(song):
     def compute(song, *_):
         return View(tracks={"Voice": song.vocals}, sr=song.sr, call="song.vocals")
@@ -25,6 +38,7 @@ def test_an_example_is_cut_to_the_chapters_length_and_its_call_gives_it(song):
     assert_array_equal(explorer.view.tracks["Voice"], names["song"].vocals)
     assert names["song"].duration == pytest.approx(5, abs=0.001)
     assert names["song"].vocals.any()
+    assert explorer.view.tracks["Voice"].base is None  # or it would hold the whole recording
 
 
 def test_an_example_that_cannot_be_had_says_so(song, tmp_path, monkeypatch):
@@ -57,5 +71,10 @@ def test_settings_return_to_the_same_panel_of_the_same_cell_alone(monkeypatch):
     assert levels(again) == ["1", "3"]
     assert levels(run_cell("two", LEVEL, LEVEL)) == ["1", "1"]
     assert levels(run_cell("one", *2 * [replace(LEVEL, default=2)])) == ["2", "2"]
+    for expected in (0, 1):  # a menu of objects that each run makes anew
+        menu = replace(LEVEL, values={"one": 1, "an object": Unprintable()})
+        (panel,) = run_cell("three", menu)
+        assert panel.inputs["level"].index == expected
+        panel.inputs["level"].index = 1
     again[1].reset()
     assert levels(run_cell("one", LEVEL, LEVEL)) == ["1", "1"]

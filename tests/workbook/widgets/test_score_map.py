@@ -117,6 +117,35 @@ def test_each_song_has_its_own_map_and_their_best_cells_are_listed():
     assert [cell["text"] for cell in panel.grid.cells] == first
 
 
+def test_the_map_is_of_the_menus_song_even_if_the_present_setting_fails_on_it():
+    def fussy(song, settings, _progress):
+        if song is not SONG and settings["leak"] == 1:
+            raise SepcoreError("too short")
+        voice = song.vocals + 0.1 * song.accompaniment
+        return Run(song, SimpleNamespace(vocals=voice, accompaniment=voice, warnings=()), "")
+
+    panel = ScoreMap(fussy, [LEAK], SONG, examples=["synthetic"])
+    panel.song_menu.index = 2
+    assert [text == "failed" for text in filled(panel)] == [False, False, True]
+
+
+def test_an_error_in_filling_goes_when_the_map_is_filled_again():
+    errors = [MemoryError()]
+
+    def once(song, settings, progress):
+        if settings["leak"] == 0.1 and errors:
+            raise errors.pop()
+        return planted(song, settings, progress)
+
+    panel = ScoreMap(once, [LEAK], SONG)
+    panel.fill()
+    assert panel.wait(PATIENCE)
+    assert "MemoryError" in text_of(panel)
+    assert len(filled(panel)) == 3
+    assert panel.error is None
+    assert "MemoryError" not in text_of(panel)
+
+
 def test_the_cells_come_coarse_to_fine():
     assert coarse_to_fine([5]) == [0, 4, 2, 1, 3]
     order = coarse_to_fine([7, 7])

@@ -105,6 +105,8 @@ def _tracking_view(preset: str, song: Song, settings: Settings, progress: Progre
         {"Mixture": song.mixture, "Tracked notes": tone, "Both": (song.mixture + tone) / 2},
         song.sr,
         scores,
+        f'analysis = sf.analyse(song.mixture, song.sr, "{preset}"); '
+        "first = sf.first_round(analysis)\n"
         f"sf.track_melody(analysis, first.model, jump_penalty={settings['jump_penalty']})",
     )
 

@@ -121,7 +121,7 @@ def _note_figure(
 
 
 @lru_cache(maxsize=2)
-def _band(song: Song) -> tuple[FloatArray, FloatArray]:
+def low_band(song: Song) -> tuple[FloatArray, FloatArray]:
     """The first seconds of the music, and their power up to `_BAND_TOP_HZ`."""
     music = song.mixture if song.accompaniment is None else song.accompaniment
     music = resample(to_mono(music)[: _BAND_SECONDS * song.sr], song.sr, _BAND_RATE)
@@ -131,7 +131,7 @@ def _band(song: Song) -> tuple[FloatArray, FloatArray]:
 
 
 def _nmf_view(song: Song, settings: Settings, progress: ProgressCallback) -> View:
-    music, power = _band(song)
+    music, power = low_band(song)
     spectra, gains = sf.is_nmf(power, settings["n_components"], n_iter=settings["n_iter"]).model
     model = spectra @ gains + NOISE_FLOOR
     strongest = np.argsort(-gains.sum(axis=1))[:_N_SHOWN]
@@ -146,6 +146,7 @@ def _nmf_view(song: Song, settings: Settings, progress: ProgressCallback) -> Vie
         tracks,
         _BAND_RATE,
         {"Divergence": (sf.itakura_saito(power, model), "nats per bin")},
+        "power = source_filter_chapter.panels.low_band(song)[1]\n"
         f"sf.is_nmf(power, {settings['n_components']}, n_iter={settings['n_iter']})",
     )
 
@@ -166,5 +167,6 @@ def _factors_view(song: Song, settings: Settings, progress: ProgressCallback) ->
         factors_figure(analysis, factors),
         {"Mixture": song.mixture, "Voice model": solo, "Music model": song.mixture - solo},
         song.sr,
-        call=f"sf.first_round(analysis, n_iter={n_iter}, smooth={smooth})",
+        call='analysis = sf.analyse(song.mixture, song.sr, "preview")\n'
+        f"sf.first_round(analysis, n_iter={n_iter}, smooth={smooth})",
     )
