@@ -1,5 +1,6 @@
 import csv
 import os
+import re
 import shutil
 from dataclasses import replace
 from functools import partial
@@ -228,7 +229,7 @@ def test_experiments_run_on_any_folder_of_songs(name, song, tmp_path, capsys):
     printed = capsys.readouterr().out
     for title, table in read_report(tmp_path / "r.json").tables.items():
         assert title in printed
-        assert any(isinstance(cell, float) or "[" in str(cell) for cell in table.rows[0])
+        assert any(re.match(r"-?\d+\.\d", str(cell)) for cell in table.rows[0])
 
 
 def test_the_potamitis_protocol_runs_on_folders_of_speech(song, tmp_path):
