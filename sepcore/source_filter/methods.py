@@ -32,6 +32,7 @@ from sepcore.source_filter.spectrogram import Spectrogram, analyse_samples
 _MAX_VALUES = 2_000_000_000  # in the mask: 8 GB
 _SAMPLES_PER_PERIOD = 2.2  # at least, which keeps the highest pitch a tenth under half the rate
 _NARROWEST_RANGE = 1.1  # highest F0 over lowest: the two ends mean silence, so more is needed
+_LONG_FIT = 100  # iterations: in fewer, the music cannot make up the voice's head start at `paper`
 # Where the rounds end on the progress bar: rough shares of the time, with no effect on the result.
 _ROUND_1_DONE, _ROUND_2_DONE, _ROUNDS_DONE = 0.3, 0.7, 0.95
 
@@ -89,7 +90,7 @@ def source_filter(  # noqa: D417
     """
     sizes = PRESETS[preset]
     if n_iter is not None:
-        sizes = replace(sizes, iterations=(n_iter, n_iter, n_iter))
+        sizes = _with_iterations(sizes, n_iter)
     if f0_range is not None:
         sizes = with_f0_range(sizes, f0_range, mixture.sr)
     if melody is not None:
@@ -182,6 +183,18 @@ def check_melody_fits(melody: Melody, duration: float) -> Melody:
             f"{duration:.1f} s; give the times in seconds"
         )
     return times, hz
+
+
+def _with_iterations(preset: Preset, n_iter: int) -> Preset:
+    preset = replace(preset, iterations=(n_iter, n_iter, n_iter))
+    if n_iter >= _LONG_FIT:
+        return preset
+    return replace(
+        preset,
+        silent_share=Preset.silent_share,
+        second_start_db=Preset.second_start_db,
+        keep_salience=Preset.keep_salience,
+    )
 
 
 def _solve(

@@ -97,12 +97,21 @@ def test_source_filter_preset_sets_the_sizes_and_the_iterations(clip, name, size
     assert tuple(map(len, result.history.values())) == sizes.iterations
 
 
-def test_source_filter_preset_of_the_paper_has_the_paper_s_sizes(clip):
+def test_source_filter_preset_of_the_paper_has_the_paper_s_sizes(clip, monkeypatch):
+    monkeypatch.setattr("sepcore.source_filter.methods._LONG_FIT", 2)
     result = separate(clip, "source-filter", preset="paper", n_iter=2)
     sizes = replace(PAPER, iterations=(2, 2, 2))
     rival = figure_1(clip, replace(DEFAULT, hop=256, iterations=(2, 2, 2)))
     assert_agrees(result, figure_1(clip, sizes), and_not=[rival])
     assert sf.PRESETS["paper"].iterations == (500, 500, 500)  # too slow to run here
+
+
+def test_source_filter_gives_the_voice_no_head_start_in_a_short_fit(clip):
+    result = separate(clip, "source-filter", preset="paper", n_iter=2, hop_length=256)
+    head_start = replace(PAPER, iterations=(2, 2, 2))
+    usual = replace(head_start, silent_share=6e-4, second_start_db=0, keep_salience=True)
+    expected, rival = (figure_1(clip, sizes, hop_length=256) for sizes in (usual, head_start))
+    assert_agrees(result, expected, and_not=[rival])
 
 
 def test_source_filter_n_iter_counts_the_iterations_of_each_round(clip):

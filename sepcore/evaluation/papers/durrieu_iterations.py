@@ -4,7 +4,8 @@ Every round gets the same number of iterations, as in the paper, which has 500. 
 
 - On Tamy, the model has the sizes of the preset `paper`, with a hop of half a window to save time.
   Its round 2 starts unlike that of `default` in three ways. Each is undone alone, and then all
-  are. The preset's own start goes on to round 3.
+  are. The preset's own start goes on to round 3. It is kept for short fits too, where the method
+  itself would drop it, to show why.
 - On many songs, each cut as `durrieu_trial` cuts it, the model has the sizes of `default`.
 """
 

@@ -101,6 +101,7 @@ def test_the_curve_gives_every_round_its_iterations(songs, monkeypatch):
 def test_each_start_scores_what_the_method_gives_with_that_preset(songs, monkeypatch):
     song = songs[0]
     monkeypatch.setattr(durrieu_iterations, "TAMY_ITERATIONS", (2,))
+    monkeypatch.setattr("sepcore.source_filter.methods._LONG_FIT", 2)
     table = durrieu_iterations.tamy_iterations_table(song, seed=SEEDS[0])
     found = dict(zip(table.columns, table.rows[0], strict=True))
     for name, share, level, keep in [
