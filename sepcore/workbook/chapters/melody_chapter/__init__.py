@@ -6,6 +6,7 @@ from sepcore.workbook.chapters.melody_chapter.figures import (
     panning,
     salience,
     trellis,
+    two_starts,
 )
 from sepcore.workbook.chapters.melody_chapter.maps import map_jump_penalty
 from sepcore.workbook.chapters.melody_chapter.panels import (
@@ -47,4 +48,5 @@ __all__ = [
     "reference_melody",
     "salience",
     "trellis",
+    "two_starts",
 ]

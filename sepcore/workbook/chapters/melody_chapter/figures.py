@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,20 @@ from matplotlib.figure import Figure
 from sepcore import source_filter as sf
 from sepcore.audio.melody import Melody
 from sepcore.base.arrays import FloatArray, IntArray
+from sepcore.base.table import Table
 from sepcore.data import Song
 from sepcore.modelling.mixture import Separation
 from sepcore.workbook import plots
-from sepcore.workbook.drawing import ACCENT, MIXTURE_MAP, MUSIC, VOICE, label, panels, picture
+from sepcore.workbook.drawing import (
+    ACCENT,
+    MIXTURE_MAP,
+    MUSIC,
+    VOICE,
+    Picture,
+    label,
+    panels,
+    picture,
+)
 
 
 @picture
@@ -128,6 +139,32 @@ def mask_and_melody(result: Separation) -> Figure:
         times, hz = result.melody
         ax.plot(times[hz > 0], hz[hz > 0], ".", c="black", ms=1)
     return figure
+
+
+def two_starts(table: Table) -> Picture:
+    """Draw the score after round 2 against the iterations, from the usual start and the other.
+
+    Parameters
+    ----------
+    table : Table
+        "Iterations, Tamy" of the report "durrieu".
+
+    Returns
+    -------
+    Picture
+        Shown when it ends a cell.
+    """
+    names = {"V-IMM with all three": "the start of step 5", "V-IMM": "a head start"}
+    headings = (column.partition(",") for column in table.columns)
+    columns = [names.get(curve, curve) + comma + end for curve, comma, end in headings]
+    return plots.with_intervals(
+        replace(table, columns=columns),
+        names=list(names.values()),
+        steps=True,
+        title="Tamy's voice after round 2",
+        x_label="iterations in each round",
+        y_label="image SDR (dB)",
+    )
 
 
 def _draw_nodes(ax: Any, title: str, values: FloatArray, marked: IntArray) -> None:
