@@ -39,7 +39,8 @@ Scores = dict[tuple[int | None, str], FloatArray]
 
 def trial_tables(songs: Sequence[Song], *, seed: int = 0) -> dict[str, Table]:
     """The tables of `TITLES`, from songs that have both stems."""
-    excerpts, scores = [most_sung(song) for song in songs], {}
+    excerpts = [most_sung(song) for song in songs]
+    scores: Scores = {}
     for panning in (None, *PANNINGS):
         names = list(SYSTEMS) if panning == CLAIMS_PANNING else [_MONO, _STEREO]
         mixes = (song if panning is None else panned(song, panning) for song in excerpts)
