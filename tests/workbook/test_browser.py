@@ -94,8 +94,8 @@ def assert_panels_fit(lab):
 
 
 @pytest.mark.parametrize(
-    "chapter",  # those with τ, ψ, Q and r on every run, and the rest with the slow checks
-    [c if c[:2] in ("03", "04") else pytest.param(c, marks=pytest.mark.slow) for c in CHAPTERS],
+    "chapter",  # a quick one on every run, and the rest with the slow checks
+    [c if c[:2] == "04" else pytest.param(c, marks=pytest.mark.slow) for c in CHAPTERS],
 )
 def test_every_panel_of_a_chapter_answers_and_plays(lab, chapter):
     lab.open(f"{chapter}.ipynb")
@@ -129,6 +129,7 @@ def test_blind_listening_hides_names_and_pictures_until_the_reveal(lab):
     assert lab.errors == []
 
 
+@pytest.mark.slow
 def test_a_60_mb_upload_is_marked_remembered_separated_and_downloaded(lab, song, tmp_path):
     y = np.tile(song.mixture, 7)[:, :3_800_000]
     soundfile.write(path := tmp_path / "<b>my $song$.wav", y.T, song.sr, "DOUBLE")
