@@ -114,7 +114,8 @@ def test_a_drag_is_followed_with_unbroken_sound_and_survives_a_new_run(lab):
     expect(player).not_to_have_attribute("data-rms", sound)
     lab.page.mouse.up()
 
-    first, stop, second = lab.page.evaluate("window.told")
+    *earlier, first, stop, second = lab.page.evaluate("window.told")
+    assert [event for event, *_ in earlier] in ([], ["stop"])  # a map's player may have given way
     assert (first[0], stop[0], second[0]) == ("start", "stop", "start")
     assert second[1] < stop[1]  # they overlap, for the cross-fade
     lag = (second[1] - first[1]) - (second[2] - first[2])
