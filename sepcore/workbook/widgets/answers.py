@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -47,7 +47,7 @@ def kept_answers() -> LookAhead[Answer]:
 
 def neighbours(controls: Sequence[Control], now: Settings, before: Settings) -> Iterator[Settings]:
     """The settings one step of a slider away, the likeliest first: onwards from the last move."""
-    sliders = [c for c in controls if c.values and not isinstance(c.values, Mapping)]
+    sliders = [control for control in controls if control.is_slider]
     places = {c.name: list(c.values).index(now[c.name]) for c in sliders}
     moves = []
     for control in sliders:

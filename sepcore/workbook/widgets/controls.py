@@ -43,6 +43,11 @@ class Control:
     paper: str = ""
     folded: bool = False
 
+    @property
+    def is_slider(self) -> bool:
+        """Whether it is a slider, and not a menu or a switch."""
+        return bool(self.values) and not isinstance(self.values, Mapping)
+
     def widget(self) -> Any:
         """A new input, at the default."""
         layout = widgets.Layout(flex="1 1 auto", width="auto", min_width="0")
@@ -69,7 +74,7 @@ class Control:
             One cell of a panel's grid of controls.
         """
         facts = [f"paper: {self.paper}"] if self.paper else []
-        if self.values and not isinstance(self.values, Mapping):
+        if self.is_slider:
             facts.insert(0, f"{format_value(self.values[0])} to {format_value(self.values[-1])}")
         text = widgets.HTML(
             f"<b>{html.escape(self.symbol)}</b> {html.escape(self.meaning)}"

@@ -193,7 +193,7 @@ class Explorer(Panel):
 
     def _answer(self, request: int) -> None:
         progress, settings, before = self._progress(request), self.settings, self._shown
-        song, source = self.song_menu.chosen(self.song)
+        song, source = self._chosen_song()
         job = partial(self._prepare, song, source, settings)
         key = partial(self._key, song)
         answer = kept_answers().get(key(settings), job, progress) if self._pure else job(progress)
@@ -207,6 +207,9 @@ class Explorer(Panel):
                 kept_answers().plan(jobs)
         if self._opened:  # until then, the cell that makes the panel gives the warning
             self._memory.value = memory_html(chapter_warning())
+
+    def _chosen_song(self) -> tuple[Song | None, str]:
+        return self.song_menu.chosen(self.song)
 
     def _key(self, song: Song | None, settings: Settings) -> Hashable:
         # A menu's values may be anything, and two of them may print alike.

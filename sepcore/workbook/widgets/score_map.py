@@ -23,7 +23,8 @@ from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer
 from sepcore.workbook.widgets.map_grid import MapGrid
 from sepcore.workbook.widgets.markup import plain
-from sepcore.workbook.widgets.view import Run, View
+from sepcore.workbook.widgets.player import tracks_of
+from sepcore.workbook.widgets.view import Run, View, has_voice
 from sepcore.workbook.widgets.worker import SupersededError, Worker
 
 Separate = Callable[[Song, Settings, ProgressCallback], Run]
@@ -141,17 +142,17 @@ class ScoreMap(Explorer):
 
     def _view(self, song: Song, settings: Settings, progress: ProgressCallback) -> View:
         done = self._separate(song, settings, progress)
-        view = done.view()
         scores = {name: (x, "%" if name == SHARE else "dB") for name, x in _scores(done).items()}
-        return View(None, view.tracks, view.sr, scores, view.call, view.notes)
+        tracks = tracks_of(done.song, done.result)
+        return View(None, tracks, done.song.sr, scores, done.call, done.result.warnings)
 
-    def _answer(self, request: int) -> None:
+    def _chosen_song(self) -> tuple[Song | None, str]:
         song, source = None, ""
         try:
-            song, source = self.song_menu.chosen(self.song)
+            song, source = super()._chosen_song()
         finally:
             self._turn_to(song, source)
-        super()._answer(request)
+        return song, source
 
     def _turn_to(self, song: Song | None, source: str) -> None:
         with self._display:
@@ -208,14 +209,13 @@ class ScoreMap(Explorer):
         self._fail(error)
 
     def _set_filling(self, busy: bool) -> None:
-        (self.add_class if busy else self.remove_class)("sepcore-filling")
         self._fill_button.disabled = blocking = busy and self._filler.in_callback
         self._fill_button.description = "Stop" if busy and not blocking else "Fill the map"
 
     def _draw(self) -> None:
         with self._display:
             song, known = self._mapped, self._known
-            no_stems = song is not None and not _has_voice(song)
+            no_stems = song is not None and not has_voice(song)
             self.measure.disabled = no_stems
             measure = SHARE if no_stems else self.measure.value
             cells = [known.get(cell) for cell in range(len(self._cells))]
@@ -260,9 +260,7 @@ def coarse_to_fine(sizes: Sequence[int]) -> list[int]:
 
 
 def _all_settings(controls: Sequence[Control]) -> list[Settings]:
-    if len(controls) not in (1, 2) or any(
-        isinstance(control.values, Mapping) or not control.values for control in controls
-    ):
+    if len(controls) not in (1, 2) or not all(control.is_slider for control in controls):
         raise SepcoreError("a map needs one or two sliders, and no menu or switch")
     if (count := math.prod(len(control.values) for control in controls)) > _MOST_CELLS:
         raise SepcoreError(f"the map would have {count} cells, and the limit is {_MOST_CELLS}")
@@ -271,13 +269,9 @@ def _all_settings(controls: Sequence[Control]) -> list[Settings]:
     return [dict(zip(names, reversed(values), strict=True)) for values in grid]
 
 
-def _has_voice(song: Song) -> bool:
-    return song.vocals is not None and bool(song.vocals.any())
-
-
 def _scores(done: Run) -> Scores:
     song, voice = done.song, done.result.vocals
-    if _has_voice(song):
+    if has_voice(song):
         return gain_only_ratios(voice, song.stems()[0], song.mixture)
     total = float(np.square(song.mixture).sum())
     return {SHARE: 100 * float(np.square(voice).sum()) / total if total else math.nan}

@@ -73,10 +73,11 @@ class Run:
     def view(self, picture: Picture | None = None, **scores: tuple[float, str]) -> View:
         """The usual view: the tracks, the voice's NSDR where the truth is known, the warnings."""
         song, result = self.song, self.result
-        if song.vocals is not None and song.vocals.any():
+        if has_voice(song):
+            truth = song.stems()[0]
             if song not in _MIXTURE_SDRS:
-                _MIXTURE_SDRS[song] = sdr(song.mixture, song.vocals)
-            nsdr = sdr(result.vocals, song.vocals) - _MIXTURE_SDRS[song]
+                _MIXTURE_SDRS[song] = sdr(song.mixture, truth)
+            nsdr = sdr(result.vocals, truth) - _MIXTURE_SDRS[song]
             scores = {"Voice NSDR": (nsdr, "dB")} | scores
         return View(picture, tracks_of(song, result), song.sr, scores, self.call, result.warnings)
 
@@ -129,6 +130,11 @@ def run_on_split(song: Song, method: str, progress: ProgressCallback | bool, **o
     train, test = training_split(song)
     done = run(test, method, progress, song_name="test", train=train, **options)
     return replace(done, call=f"train, test = song.train_and_test()\n{done.call}")
+
+
+def has_voice(song: Song) -> bool:
+    """Whether the song has a true voice to score against."""
+    return song.vocals is not None and bool(song.vocals.any())
 
 
 def forget_stages() -> None:
