@@ -34,6 +34,7 @@ CELLS = (
     'ScoreMap(separate, [tau, states], song, paper={"tau": 0, "n_states": 4})',
     "ScoreMap(separate, [tau], replace(song, vocals=None, accompaniment=None))",
     "Explorer(view, [tau, replace(states, folded=True)], song, pure=True)",
+    "Explorer(view, [tau], song, pure=True)",
 )
 # Notes what each source of sound is told, as [event, the context's time, the place in the buffer].
 NOTE_SOURCES = """() => {
@@ -42,6 +43,16 @@ NOTE_SOURCES = """() => {
     start(when, offset) { told.push(["start", when, offset]); start.call(this, when, offset); },
     stop(when) { told.push(["stop", when, null]); stop.call(this, when); },
   });
+}"""
+# Notes the level of each sound that is decoded, in the form of the player's `data-rms`.
+NOTE_DECODING = """() => {
+  const { decodeAudioData } = BaseAudioContext.prototype, levels = (window.levels = []);
+  BaseAudioContext.prototype.decodeAudioData = async function (file) {
+    const buffer = await decodeAudioData.call(this, file), samples = buffer.getChannelData(0);
+    const energy = samples.reduce((sum, x) => sum + x * x, 0);
+    levels.push(Math.sqrt(energy / samples.length).toPrecision(7));
+    return buffer;
+  };
 }"""
 
 
@@ -97,6 +108,26 @@ def test_one_option_is_a_curve_and_a_song_with_no_stems_says_what_is_mapped(lab)
     expect(panel.locator("polyline")).to_have_attribute("points", re.compile(r"^\S+ \S+ \S+$"))
     expect(panel).to_contain_text("% of the energy that goes to the voice")
     expect(panel.get_by_text("★")).to_have_count(0)
+
+
+def test_the_next_sound_is_decoded_once_the_pointer_comes_and_is_heard_only_when_chosen(lab):
+    panel = lab.explorer(3)
+    player = panel.locator(".sepcore-player")
+    lab.page.evaluate(NOTE_DECODING)
+    mixture = player.get_attribute("data-rms")
+    panel.locator(".sepcore-scores").hover()
+    lab.page.wait_for_function("window.levels.length")
+    expect(player).to_have_attribute("data-rms", mixture)
+    track(panel, "Voice").click()
+    expect(player).not_to_have_attribute("data-rms", mixture)
+    voice, ahead = player.get_attribute("data-rms"), lab.page.evaluate("window.levels")
+    assert voice not in ahead
+    nudge(panel, "tau")
+    expect(player).not_to_have_attribute("data-rms", voice)
+    settle(lab)
+    next_voice = player.get_attribute("data-rms")
+    assert next_voice in ahead
+    assert lab.page.evaluate("window.levels").count(next_voice) == 1
 
 
 def test_a_drag_is_followed_with_unbroken_sound_and_survives_a_new_run(lab):

@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from panels import move
 from PIL import Image
 
@@ -38,6 +39,24 @@ def test_no_data_limit_or_label_is_left_from_the_figure_before():
     with pytest.raises(ValueError, match="-1"):
         live(-1)
     assert live(0.6) == live_picture(curve)(0.6)
+
+
+def test_a_moving_axis_gets_its_own_ticks_without_a_new_frame(monkeypatch):
+    def states(count):
+        figure, (ax,) = panels()
+        ax.plot(np.arange(count))
+        ax.set(ylim=(0, 1), xlim=(0, count))
+        ax.xaxis.set_animated(True)
+        return figure
+
+    live, draws, draw = live_picture(states), [], FigureCanvasAgg.draw
+    live(200)
+    monkeypatch.setattr(FigureCanvasAgg, "draw", lambda canvas: draws.append(draw(canvas)))
+    ticks = [pixels(live(count))[-18:] for count in (8, 200)]
+    assert draws == []
+    assert all((each < 100).any() for each in ticks)
+    assert not np.array_equal(*ticks)
+    assert live(8) == live_picture(states)(8)
 
 
 @pytest.mark.parametrize(

@@ -46,18 +46,22 @@ def kept_answers() -> LookAhead[Answer]:
 
 
 def neighbours(controls: Sequence[Control], now: Settings, before: Settings) -> Iterator[Settings]:
-    """The settings one step of a slider away, the likeliest first: onwards from the last move."""
+    """The settings a step or two away on one slider, with a step onwards from the last move first.
+
+    Of the other sliders, those that still stand at their defaults have not been tried yet, and
+    come first. All step down before they step up, since fewer states are quicker to fit.
+    """
     sliders = [control for control in controls if control.is_slider]
     places = {c.name: list(c.values).index(now[c.name]) for c in sliders}
-    moves = []
-    for control in sliders:
-        if now[control.name] != before[control.name]:
-            way = (
-                1 if places[control.name] > list(control.values).index(before[control.name]) else -1
-            )
-            moves += [(control, way), (control, 2 * way), (control, -way)]
+    moved = [
+        (control, 1 if places[control.name] > list(control.values).index(was) else -1)
+        for control in sliders
+        if (was := before[control.name]) != now[control.name]
+    ]
     still = [c for c in sliders if now[c.name] == before[c.name] and not c.folded]
-    moves += [(control, way) for way in (1, -1) for control in still]
+    still.sort(key=lambda control: now[control.name] != control.default)
+    moves = [*moved, *((control, way) for way in (-1, 1) for control in still)]
+    moves += [(control, steps * way) for control, way in moved for steps in (2, -1)]
     for control, steps in moves:
         if 0 <= (place := places[control.name] + steps) < len(control.values):
             yield now | {control.name: list(control.values)[place]}

@@ -14,13 +14,14 @@ import ipywidgets as widgets
 
 from sepcore.base.progress import ProgressCallback
 from sepcore.data import Song
-from sepcore.workbook.memory.limit import chapter_warning
+from sepcore.workbook.memory.limit import chapter_warning, memory_limit
 from sepcore.workbook.widgets.answers import Answer, kept_answers, neighbours
 from sepcore.workbook.widgets.answers import Settings as Settings
 from sepcore.workbook.widgets.cell_memory import keep_settings
 from sepcore.workbook.widgets.clips import make_clips
 from sepcore.workbook.widgets.colab import Panel, in_colab
 from sepcore.workbook.widgets.controls import Control, control_grids
+from sepcore.workbook.widgets.look_ahead import Job
 from sepcore.workbook.widgets.markup import error_html, memory_html, plain, scores_html
 from sepcore.workbook.widgets.player import Player
 from sepcore.workbook.widgets.song_menu import SongMenu
@@ -29,6 +30,9 @@ from sepcore.workbook.widgets.view import View
 from sepcore.workbook.widgets.worker import SupersededError, Worker
 
 _REPORT_SECONDS = 0.3  # each report makes the browser work, so a quick job sends none
+# How many of the next settings have their sound sent before they are chosen. A server with a limit
+# on memory, such as Binder, is probably at the far end of a slow line.
+_SENT_AHEAD, _SENT_AHEAD_FROM_AFAR = 4, 1
 
 Compute = Callable[[Any, Settings, ProgressCallback], View]
 
@@ -55,7 +59,8 @@ class Explorer(Panel):
         The names of the examples that the menu offers too.
     pure : bool
         A promise that the view depends on the song and the settings alone, and that its arrays are
-        never changed. Views are then kept, and those a step away are computed in idle time.
+        never changed. Views are then kept, and those a step away are computed in idle time,
+        from when the pointer or the keyboard first comes to the panel.
     """
 
     def __init__(
@@ -78,6 +83,7 @@ class Explorer(Panel):
         keep_settings(kind, {**self.inputs, "the song": self.song_menu})
         self._shown: Answer | None = None
         self._pinned: Answer | None = None
+        self._likely: list[tuple[Hashable, Job[Answer]]] = []  # the next settings
         self._answered = 0  # the request that is on show
         self._outdated = self._resetting = self._opened = False
         self._display = threading.RLock()
@@ -156,6 +162,7 @@ class Explorer(Panel):
 
     def _build(self) -> None:
         self.player = Player()
+        self.player.on_approach(self._approached)
         self.pin = widgets.ToggleButton(
             description="Pin", tooltip="Keep this result, to compare the next with", layout=_BUTTON
         )
@@ -194,19 +201,30 @@ class Explorer(Panel):
     def _answer(self, request: int) -> None:
         progress, settings, before = self._progress(request), self.settings, self._shown
         song, source = self._chosen_song()
-        job = partial(self._prepare, song, source, settings)
-        key = partial(self._key, song)
-        answer = kept_answers().get(key(settings), job, progress) if self._pure else job(progress)
+        job, key = partial(self._prepare, song, source, settings), self._key(song, settings)
+        answer = kept_answers().get(key, job, progress) if self._pure else job(progress)
         progress(1, "")
         self.error = None
         self._show(answer, request)
-        if self._pure and before:  # not before the first move, or Run All would pay for it
-            likely = neighbours(self._controls, settings, before.settings)
-            jobs = [(key(s), partial(self._prepare_whole, song, source, s)) for s in likely]
-            if request == self._worker.latest:
-                kept_answers().plan(jobs)
+        if self._pure:
+            likely = neighbours(self._controls, settings, (before or answer).settings)
+            prepare = partial(self._prepare_whole, song, source)
+            self._likely = [(self._key(song, each), partial(prepare, each)) for each in likely]
+            if before and request == self._worker.latest:  # or Run All would pay for it
+                self._look_ahead()
         if self._opened:  # until then, the cell that makes the panel gives the warning
             self._memory.value = memory_html(chapter_warning())
+
+    def _look_ahead(self) -> None:
+        kept_answers().plan(self._likely, self._send_ahead)
+
+    def _approached(self) -> None:
+        if self._likely and self.error is None and not self._worker.busy:
+            self._look_ahead()
+
+    def _send_ahead(self, answer: Answer, place: int) -> None:
+        if place < (_SENT_AHEAD_FROM_AFAR if memory_limit() else _SENT_AHEAD):
+            self.player.send_ahead(answer.clips)
 
     def _chosen_song(self) -> tuple[Song | None, str]:
         return self.song_menu.chosen(self.song)

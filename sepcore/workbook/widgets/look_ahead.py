@@ -13,6 +13,7 @@ from sepcore.workbook.widgets.worker import SupersededError
 
 Result = TypeVar("Result")
 Job = Callable[[ProgressCallback], Result]
+Ready = Callable[[Result, int], None]
 _PAUSE_SECONDS = 0.1  # before work in advance, so that the browser has the processor for a while
 _POLL_SECONDS = 0.02  # between looks at whether an awaited result is still wanted
 
@@ -31,7 +32,8 @@ class LookAhead(Generic[Result]):
     def __init__(self, most_bytes: int, size: Callable[[Result], int]) -> None:
         self._most_bytes, self._size = most_bytes, size
         self._results: OrderedDict[Hashable, tuple[Result, int]] = OrderedDict()
-        self._plan: list[tuple[Hashable, Job[Result]]] = []
+        self._plan: list[tuple[int, Hashable, Job[Result]]] = []
+        self._ready: Ready[Result] | None = None
         self._in_hand: Hashable = None
         self._wanted: set[Hashable] = set()
         self._running = False
@@ -40,7 +42,7 @@ class LookAhead(Generic[Result]):
     def get(self, key: Hashable, job: Job[Result], progress: ProgressCallback) -> Result:
         """The kept result, or the one in hand, or else that of `job`. All other work is dropped."""
         with self._changed:
-            self._plan, self._wanted = [], {key}
+            self._plan, self._wanted, self._ready = [], {key}, None
             while self._in_hand == key:
                 progress(0, "")
                 self._changed.wait(_POLL_SECONDS)
@@ -51,16 +53,22 @@ class LookAhead(Generic[Result]):
         self._keep(key, result)
         return result
 
-    def plan(self, jobs: Sequence[tuple[Hashable, Job[Result]]]) -> None:
-        """Do these in the background, in order, as far as there is room beside the last result."""
+    def plan(
+        self, jobs: Sequence[tuple[Hashable, Job[Result]]], ready: Ready[Result] | None = None
+    ) -> None:
+        """Do these in the background, in order, as far as there is room beside the last result.
+
+        `ready` is called with each result and its place in the plan, also if it was already kept.
+        """
         with self._changed:
             last = next(reversed(self._results.values()), None)
             room = self._most_bytes // max(last[1], 1) - 1 if last else 0
-            self._plan = list(jobs[: max(room, 0)])
-            for key, _ in reversed(self._plan):
+            self._plan = [(place, *job) for place, job in enumerate(jobs[: max(room, 0)])]
+            self._ready = ready
+            for _, key, _ in reversed(self._plan):
                 if key in self._results:  # or the later jobs would push it out
                     self._results.move_to_end(key)
-            self._wanted = {key for key, _ in self._plan}
+            self._wanted = {key for _, key, _ in self._plan}
             if self._plan and not self._running:
                 self._running = True
                 threading.Thread(target=self._work, daemon=True).start()
@@ -86,15 +94,19 @@ class LookAhead(Generic[Result]):
         threading.Event().wait(_PAUSE_SECONDS)
         while True:
             with self._changed:
-                self._plan = [each for each in self._plan if each[0] not in self._results]
                 self._running, self._in_hand = bool(self._plan), None
                 self._changed.notify_all()
                 if not self._plan:
+                    self._ready = None  # or it would keep its panel alive
                     return
-                key, job = self._plan.pop(0)
-                self._in_hand = key
+                place, key, job = self._plan.pop(0)
+                self._in_hand, ready, kept = key, self._ready, self._results.get(key)
             with suppress(BaseException):  # it shows if the user asks for these settings
-                self._keep(key, job(self._check_wanted))
+                result = kept[0] if kept else job(self._check_wanted)
+                if not kept:
+                    self._keep(key, result)
+                if ready and ready is self._ready:
+                    ready(result, place)
 
     def _check_wanted(self, _done: float, _stage: str) -> None:
         if self._in_hand not in self._wanted:

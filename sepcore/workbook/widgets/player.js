@@ -1,7 +1,9 @@
 // The player's browser half. player.py sends `playlist` and, for each track, a
-// `clip_<slot>` and an `image_<slot>`.
+// `clip_<slot>` and an `image_<slot>`. A message brings a sound that may be listed next.
 
 const FADE = 0.012; // seconds: long enough not to click, too short to hear as a gap
+const KEPT_SOUNDS = 10; // decoded, counting those that are listed; player.py has the same number
+const APPROACHES = ["pointerover", "focusin"];
 const STARTED = "sepcore-player-started";
 
 /** Plays one buffer at a time against a clock that outlives the buffer. */
@@ -106,6 +108,37 @@ function subtract(whole, part) {
   return rest;
 }
 
+/** Decoded sounds by their digests: those that are listed, and the latest of the others. */
+class Sounds {
+  decoded = new Map();
+  listed = [];
+  rest = {}; // the last remainder that was worked out
+
+  add(digest, audio, rate) {
+    const sound = this.decoded.get(digest) ?? decode(audio, rate);
+    this.decoded.delete(digest);
+    this.decoded.set(digest, sound);
+    for (const old of this.decoded.keys()) {
+      if (this.decoded.size > KEPT_SOUNDS && !this.listed.includes(old)) this.decoded.delete(old);
+    }
+    return sound;
+  }
+
+  /** A promise of the track in a slot, or nothing while it is still on its way. */
+  of(playlist, clips, slot) {
+    const { digest, remainder } = playlist.tracks[slot];
+    if (remainder) {
+      const parts = [0, slot - 1].map((part) => this.of(playlist, clips, part));
+      if (this.rest.digest !== digest && parts.every(Boolean)) {
+        this.rest = { digest, sound: Promise.all(parts).then((pair) => subtract(...pair)) };
+      }
+      return this.rest.digest === digest ? this.rest.sound : null;
+    }
+    const arrived = this.decoded.has(digest) || clips[slot].digest === digest;
+    return arrived ? this.add(digest, clips[slot].audio, playlist.rate) : null;
+  }
+}
+
 function rootMeanSquare(buffer) {
   const samples = buffer.getChannelData(0);
   let sum = 0;
@@ -149,9 +182,9 @@ function render({ model, el }) {
   stage.dataset.lmSuppressShortcuts = "true";
 
   const transport = new Transport();
-  const sounds = new WeakMap(); // by clip
+  const sounds = new Sounds();
   let buttons = [];
-  let listed = null; // the playlist that the buttons were made for
+  let laidOut = null; // what the buttons and the axes were made for
   let drawn = null;
   let cue = model.get("cue");
   let chosen = null;
@@ -192,16 +225,6 @@ function render({ model, el }) {
     model.save_changes();
   }
 
-  /** The track in a slot, which is decoded or worked out once, however often it is listed. */
-  function sound(clips, slot, rate) {
-    const clip = clips[slot];
-    if (!sounds.has(clip)) {
-      const parts = () => Promise.all([0, slot - 1].map((part) => sound(clips, part, rate)));
-      sounds.set(clip, clip.audio ? decode(clip.audio, rate) : parts().then((pair) => subtract(...pair)));
-    }
-    return sounds.get(clip);
-  }
-
   function drawButtons(playlist) {
     choices.replaceChildren();
     buttons = playlist.tracks.map(({ name, colour }) => {
@@ -212,10 +235,10 @@ function render({ model, el }) {
     });
   }
 
-  function drawSpectrogram(slot) {
+  function drawSpectrogram(slot, { digest }) {
     const picture = model.get(`image_${slot}`);
     // The pictures follow the sound, and until then the old one is greyed.
-    const current = picture.digest === model.get(`clip_${slot}`).digest;
+    const current = picture.digest === digest;
     image.classList.toggle("sepcore-outdated", !current);
     if (!current || picture === drawn) return;
     URL.revokeObjectURL(image.src);
@@ -233,20 +256,26 @@ function render({ model, el }) {
     const cued = cue !== model.get("cue");
     const listening = playlist.tracks.findIndex(({ name }) => name === chosen);
     const slot = Math.max(listening, cued && clips.length > 1 ? 1 : 0);
-    const buffer = await sound(clips, slot, playlist.rate); // first, the one that is being heard
-    if (turn !== loads) return;
+    sounds.listed = playlist.tracks.map(({ digest }) => digest);
+    const buffer = await sounds.of(playlist, clips, slot); // first, the one that is being heard
+    if (turn !== loads || !buffer) return;
     chosen = playlist.tracks[slot].name;
     if (buffer !== transport.buffer) root.dataset.rms = rootMeanSquare(buffer).toPrecision(7);
     transport.use(buffer);
-    if (playlist !== listed) drawButtons((listed = playlist));
+    const names = playlist.tracks.map(({ name }) => name);
+    const layout = JSON.stringify([names, playlist.duration, playlist.top_hz, model.get("start")]);
+    if (layout !== laidOut) {
+      drawButtons(playlist);
+      drawAxes(axes, playlist, model.get("start"));
+      laidOut = layout;
+    }
     buttons.forEach((button, index) => (button.ariaPressed = String(index === slot)));
-    drawAxes(axes, playlist, model.get("start"));
     drawMarks(model.get("marks"));
-    drawSpectrogram(slot);
+    drawSpectrogram(slot, playlist.tracks[slot]);
     cue = model.get("cue");
     if (cued && !transport.playing) toggle();
     refresh();
-    await Promise.all(clips.map((clip, other) => clip.audio && sound(clips, other, playlist.rate)));
+    await Promise.all(playlist.tracks.map((track, other) => track.remainder || sounds.of(playlist, clips, other)));
   }
 
   function fail(error) {
@@ -313,6 +342,14 @@ function render({ model, el }) {
   };
   const giveWay = () => transport.pause();
   window.addEventListener(STARTED, giveWay);
+  // A sound that fails here fails again, and is reported, if it is ever listed.
+  const receive = ({ digest, rate }, [audio]) => sounds.add(digest, audio, rate).catch(() => {});
+  model.on("msg:custom", receive);
+  const approach = ({ target, relatedTarget }) => {
+    const panel = el.closest(".sepcore-explorer");
+    if (panel?.contains(target) && !panel.contains(relatedTarget)) model.send("approached");
+  };
+  for (const type of APPROACHES) document.addEventListener(type, approach);
   model.on("change", reload);
   reload();
 
@@ -321,6 +358,8 @@ function render({ model, el }) {
     clearTimeout(scheduled);
     cancelAnimationFrame(frame);
     window.removeEventListener(STARTED, giveWay);
+    for (const type of APPROACHES) document.removeEventListener(type, approach);
+    model.off("msg:custom", receive);
     model.off("change", reload);
     transport.close();
     URL.revokeObjectURL(image.src);

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,8 @@ from sepcore.data import Song
 from sepcore.modelling.mixture import Separation
 from sepcore.workbook.drawing import colour_of
 from sepcore.workbook.widgets.clips import MAX_TRACKS, TOP_HZ, Clip, make_clips
+
+_KEPT_SOUNDS = 10  # as in player.js
 
 
 class Player(anywidget.AnyWidget):
@@ -42,6 +44,7 @@ class Player(anywidget.AnyWidget):
 
     def __init__(self, tracks: Mapping[str, FloatArray] | None = None, sr: int = 0) -> None:
         super().__init__()
+        self._sent: list[str] = []  # the digests of the sounds that the browser has, oldest first
         names = (f"{kind}_{slot}" for kind in ("clip", "image") for slot in range(MAX_TRACKS))
         self.add_traits(**{name: traitlets.Dict().tag(sync=True) for name in names})
         if tracks:
@@ -70,16 +73,55 @@ class Player(anywidget.AnyWidget):
             From `make_clips`.
         """
         rate = clips[0].rate
+        # The list goes first and alone, since the browser may have the sound already.
+        self.playlist = {
+            "tracks": [
+                {
+                    "name": clip.name,
+                    "colour": colour_of(clip.name),
+                    "digest": clip.digest,
+                    "remainder": clip.remainder,
+                }
+                for clip in clips
+            ],
+            "rate": rate,
+            "duration": clips[0].samples.shape[-1] / rate,
+            "top_hz": min(TOP_HZ, rate / 2),
+        }
         with self.hold_sync():
             for slot, clip in enumerate(clips):
                 if getattr(self, f"clip_{slot}").get("digest") != clip.digest:
                     setattr(self, f"clip_{slot}", {"digest": clip.digest, "audio": clip.audio})
-            self.playlist = {
-                "tracks": [{"name": clip.name, "colour": colour_of(clip.name)} for clip in clips],
-                "rate": rate,
-                "duration": clips[0].samples.shape[-1] / rate,
-                "top_hz": min(TOP_HZ, rate / 2),
-            }
+        self._note_sent(clip.digest for clip in clips if not clip.remainder)
+
+    def send_ahead(self, clips: Sequence[Clip]) -> None:
+        """Have the browser decode sound that may be shown next. What is on show stays.
+
+        Parameters
+        ----------
+        clips : sequence of Clip
+            From `make_clips`. Those that the browser still has are not sent again.
+        """
+        for clip in clips:
+            if not clip.remainder and clip.digest not in self._sent:
+                self.send({"digest": clip.digest, "rate": clip.rate}, [clip.audio])
+                self._note_sent([clip.digest])
+
+    def on_approach(self, callback: Callable[[], None]) -> None:
+        """Have a function called when the pointer or the focus comes to the player's panel.
+
+        Parameters
+        ----------
+        callback : function
+            Takes no arguments.
+        """
+        self.on_msg(lambda _, message, __: message == "approached" and callback())
+
+    def _note_sent(self, digests: Iterable[str]) -> None:
+        """Follow the browser's store. If the two differ, a move is slower but no less right."""
+        newest = list(digests)
+        older = [digest for digest in self._sent if digest not in newest]
+        self._sent = [*older, *newest][-_KEPT_SOUNDS:]
 
     def send_pictures(self, clips: Sequence[Clip]) -> None:
         """The second half of `show`: the spectrograms, for which the sound does not wait.

@@ -39,7 +39,7 @@ def test_the_next_step_is_ready_and_is_the_result_of_its_own_settings():
     assert kept_answers().wait(PATIENCE)
     assert asked == [(2, 2)]
     rest(explorer, a=3)
-    assert asked[1:] == [(3, 2), (4, 2), (5, 2), (3, 3), (3, 1)]
+    assert asked[1:] == [(3, 2), (4, 2), (3, 1), (3, 3), (5, 2)]
     for settings in ({"a": 4}, {"b": 3}, {"b": 2}, {"a": 2}):
         rest(explorer, **settings)
         move(plain, **settings)
@@ -110,4 +110,38 @@ def test_neighbours_follow_the_last_move_and_skip_menus_and_folded_controls():
     others = [Control("c", "", "", 0, {"x": 0, "y": 1}), Control("d", "", "", 0, (0, 1), "", True)]
     before = {"a": 3, "b": 5, "c": 0, "d": 0}
     found = neighbours([A, B, *others], before | {"a": 2}, before)
-    assert [(*each.values(),)[:2] for each in found] == [(1, 5), (0, 5), (3, 5), (2, 4)]
+    assert [(*each.values(),)[:2] for each in found] == [(1, 5), (2, 4), (0, 5), (3, 5)]
+
+
+def test_a_slider_that_has_not_been_tried_is_worked_out_before_one_that_has():
+    now = {"a": 4, "b": 2}
+    found = [(*each.values(),) for each in neighbours([A, B], now, now)]
+    assert found == [(4, 1), (3, 2), (4, 3), (5, 2)]
+
+
+def approach(explorer):
+    explorer.player._handle_custom_msg("approached", [])
+    assert kept_answers().wait(PATIENCE)
+
+
+@pytest.mark.parametrize(("limit", "count"), [("", 4), ("2147483648", 1)])
+def test_an_approach_starts_the_work_and_each_sound_is_sent_ahead_once(limit, count, monkeypatch):
+    monkeypatch.setenv("MEM_LIMIT", limit)
+    explorer, sent = panel(asked := [], A, B, pure=True), []
+    on_show = explorer.player.clip_1
+    monkeypatch.setattr(explorer.player, "send", lambda note, audio: sent.append((note, *audio)))
+    approach(explorer)
+    approach(explorer)
+    assert asked == [(2, 2), (1, 2), (2, 1), (3, 2), (2, 3)]
+    assert explorer.player.clip_1 is on_show
+    # The sound does not depend on b, so the browser has that of b's neighbours already.
+    assert len(sent) == min(count, 2)
+    note, audio = sent[0]
+    rest(explorer, a=1)
+    assert explorer.player.clip_1 == {"digest": note["digest"], "audio": audio}
+    assert explorer.player.playlist["tracks"][1]["digest"] == note["digest"]
+
+
+def test_an_approach_asks_nothing_of_a_function_that_promised_nothing():
+    approach(panel(asked := [], A))
+    assert asked == [(2,)]

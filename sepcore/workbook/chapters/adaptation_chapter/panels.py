@@ -133,6 +133,8 @@ def _adaptation_figure(song: Song, result: Separation, psi: float) -> Figure:
     draw_states(axes[1], "Music model", result.models["music"].psds, result.frequencies)
     draw_states(axes[2], "Voice model", result.models["voice"].psds, result.frequencies)
     axes[2].set(yticklabels=[], ylabel="")
+    for ax in axes[1:]:
+        ax.xaxis.set_animated(True)  # it counts up to Q
     return figure
 
 

@@ -60,4 +60,6 @@ def _model_figure(
     axes[0].set_xlabel("state")
     label(axes[1], "Filters: orange passes to the voice", "state")
     draw_posteriors(axes[2], "Activations on new audio", gamma, times)
+    for axis in (axes[0].xaxis, axes[1].xaxis, axes[2].yaxis):
+        axis.set_animated(True)  # they count up to K
     return figure
