@@ -17,7 +17,7 @@ _TINY = 1e-30  # stands in for the power of a comb with no harmonic, in a divisi
 def glottal_pulse(phase: FloatArray, open_quotient: float = OPEN_QUOTIENT) -> FloatArray:
     """The air flow through the glottis, by the KLGLOTT88 model.
 
-    flow = (27/4)(x² − x³) while x = phase / Oq is under 1, and then 0 for the rest of the period
+    flow = (27/4)(y² − y³) while y = phase / Oq is under 1, and then 0 for the rest of the period
     (Klatt and Klatt 1990, as used in Durrieu 2009, section 3.1; notebook 06)
 
     Parameters
@@ -34,14 +34,14 @@ def glottal_pulse(phase: FloatArray, open_quotient: float = OPEN_QUOTIENT) -> Fl
         From 0 to 1.
     """
     open_quotient = check_number("open_quotient", open_quotient, *_QUOTIENT_RANGE)
-    x = np.minimum(np.mod(phase, 1) / open_quotient, 1)
-    return np.asarray(27 / 4 * (x**2 - x**3))
+    y = np.minimum(np.mod(phase, 1) / open_quotient, 1)
+    return np.asarray(27 / 4 * (y**2 - y**3))
 
 
 def glottal_harmonics(count: int, open_quotient: float = OPEN_QUOTIENT) -> ComplexArray:
     """The Fourier coefficients of the air flow's derivative, which is what the lips radiate.
 
-    With z = 2πi·h·Oq, harmonic h has (27/4) · [e⁻ᶻ + 2(1 + 2e⁻ᶻ)/z − 6(1 − e⁻ᶻ)/z²] / z
+    With z = 2πi·k·Oq, harmonic k has (27/4) · [e⁻ᶻ + 2(1 + 2e⁻ᶻ)/z − 6(1 − e⁻ᶻ)/z²] / z
     (the Fourier series of the derivative of `glottal_pulse`; notebook 06).
 
     Parameters

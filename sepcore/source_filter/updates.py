@@ -47,7 +47,7 @@ def estimate(
     θ ← θ · Σ (∂S/∂θ) · P/S² / Σ (∂S/∂θ) / S    (Durrieu 2009, eqs. 13 to 19; notebook 06)
 
     where the sums run over channels, bins and frames. An iteration takes H_F0, H_Φ, H_M, H_Γ, W_M,
-    α² and β² in turn. For the last two the ratio is raised to the power 0.3, or they oscillate.
+    α² and β² in turn. Their ratio is raised to the power 0.3, since the paper's square oscillates.
     The aim is a high log-likelihood, −Σ (log πS + P/S), which is eq. 10 up to a constant.
 
     Parameters

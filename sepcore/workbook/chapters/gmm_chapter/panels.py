@@ -66,7 +66,7 @@ def explore_voice_adaptation(song: Song) -> Explorer:
     }
     controls = [
         N_STATES,
-        Control("adapt", "", "adapt of the voice model", ("voice_filter",), ways, "its filter"),
+        Control("adapt", "", "what the voice adapts", ("voice_filter",), ways, "its filter"),
         replace(option_control("gmm-adapted", "n_iter"), symbol=""),
         option_control("gmm-adapted", "filter_adapted", default=True),
     ]
