@@ -33,6 +33,7 @@ METHODS: dict[str, Callable[..., Separation]] = {
     "source-filter": source_filter,
 }
 BLIND_METHODS = ("gmm", "gmm-adapted", "source-filter", "hybrid")  # need no training audio
+SUPERVISED_METHODS = ("power-gmm", "discriminant")  # cannot do without it
 DEFAULT_METHOD = "hybrid"
 _REMEMBERED_RESULTS = 6  # of each stage: enough to step back and forth, at little memory
 _BUILT_IN = frozenset(METHODS)

@@ -119,7 +119,7 @@ def _sweep(arguments: argparse.Namespace, methods: list[Method]) -> Results:
         **_how_to_run(arguments),
     )
     say_lines(f"{found.summary()}\n")
-    for path in filter(None, (arguments.output, arguments.save_plot)):
+    for path in filter(None, (arguments.output, found.best and arguments.save_plot)):
         say(path)
     return found.results
 

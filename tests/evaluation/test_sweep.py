@@ -132,7 +132,12 @@ def test_the_map_puts_each_mean_and_mark_at_its_values(plant):
         ("source-filter", "f0_range", [None, (60, 1000)], 1),
         ("source-filter", "jump_penalty", [0, 1], None),
         ("gmm-adapted", "tau", [1, 10], None),
-        ("discriminant", "n_states", [1, 256], None),
+        (
+            Method("d", "discriminant", {"train": (np.ones(9), np.ones(9))}),
+            "n_states",
+            [1, 256],
+            None,
+        ),
     ],
 )
 def test_the_papers_value_is_found_in_every_kind_of_option(plant, method, name, values, paper):
@@ -182,6 +187,12 @@ def test_the_plot_is_saved_in_the_format_of_its_name(plant, tmp_path, ending, ma
     assert mark in file.read_bytes()[:400]
 
 
+def test_a_sweep_in_which_all_fails_leaves_the_old_picture(songs, tmp_path):
+    (picture := tmp_path / "map.png").write_text("the old one")
+    assert sweep(songs, lambda y, sr, gain: y[:1], gain=[1, 2], save_plot=picture).best is None
+    assert picture.read_text() == "the old one"
+
+
 def test_a_full_disk_leaves_the_old_picture(plant, tmp_path, monkeypatch):
     def write_some(path, data):
         path.write_text("half")
@@ -220,6 +231,9 @@ def test_without_matplotlib_there_is_a_table_and_a_clear_error(plant, monkeypatc
         ("gmm", {"seed": [0, -1]}, "seed must be"),
         ("gmm", {"models": ["missing.npz"]}, "cannot read"),
         ("gmm", {"train": (np.ones(9), np.ones(9))}, "must be a pair"),
+        ("power-gmm", {"n_states": [2, 4]}, "give it train or models"),
+        ("source-filter", {"f0_range": [(100, 800), (800, 100)]}, "the highest F0"),
+        ("source-filter", {"f0_range": [(np.nan, 800)]}, "the lowest F0"),
         ("high-pass", {"cutoff": [1]}, "takes no options"),
         (["gmm"], {"n_states": [1]}, "one method"),
         (Method("m", "gmm", {"n_states": 1}), {"n_states": [2]}, "given twice"),

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from sepcore.base.arrays import FilePath
-from sepcore.base.checks import check_seed
+from sepcore.base.checks import MAX_RATE, check_seed
 from sepcore.base.progress import ProgressCallback
 from sepcore.data import Song
 from sepcore.data.datasets import named_songs
@@ -26,6 +26,9 @@ from sepcore.evaluation.sweeps.axes import (
 )
 from sepcore.evaluation.sweeps.picture_files import check_picture
 from sepcore.evaluation.sweeps.result import Sweep, check_measure
+from sepcore.separation import SUPERVISED_METHODS
+from sepcore.source_filter import PRESETS
+from sepcore.source_filter.methods import with_f0_range
 from sepcore.spectral_gmm import general_models
 
 _CLIP = re.compile(r"(.+_\d+)_\d+")  # MIR-1K's singer_song_clip
@@ -67,6 +70,7 @@ def sweep(
         A CSV file, as for `evaluate`. A sweep that is run again, or widened, reuses its rows.
     save_plot : str or Path, optional
         A .png, .svg or .pdf file for the plot. One that cannot be made is refused before the work.
+        If no setting has a score, the file is left as it is.
     jobs : int
         The number of processes, −1 for one a core.
     scheduler : str, optional
@@ -117,7 +121,7 @@ def sweep(
     wholes = {t: clip[1] if clips and (clip := _CLIP.fullmatch(t)) else t for t in titles}
     names = tuple(cell.name for cell in cells)
     found = Sweep(base.name, axes, base.options, results, names, wholes, measure, source)
-    if save_plot is not None:
+    if save_plot is not None and found.best is not None:
         found.save_plot(save_plot)
     return found
 
@@ -158,12 +162,19 @@ def _cells(base: Method, axes: Sequence[Axis]) -> list[Method]:
         described = ", ".join(f"{name}={label}" for name, label in sorted(named.items()))
         options = {**base.options, **method.options}
         cells.append(replace(base, name=f"{base.name}({described})", options=options))
-        _check_shipped_size(cells[-1])
+        _check_cell(cells[-1])
     return cells
 
 
-def _check_shipped_size(cell: Method) -> None:
-    """The limits of `n_states` allow sizes that only other models than the shipped ones have."""
+def _check_cell(cell: Method) -> None:
+    """Refuse what would fail on every song, although it is within the options' declared limits."""
     own_models = any(cell.options.get(name) is not None for name in ("train", "models"))
     if cell.run in ("gmm", "gmm-adapted") and "n_states" in cell.options and not own_models:
         general_models().music(cell.options["n_states"])
+    if cell.run in SUPERVISED_METHODS and not own_models:
+        raise SepcoreError(
+            f"{cell.run} learns from audio of yours: give it train or models, which on the command "
+            "line are --train-vocals with --train-accompaniment, or --models"
+        )
+    if cell.run == "source-filter" and cell.options.get("f0_range") is not None:
+        with_f0_range(PRESETS["default"], cell.options["f0_range"], MAX_RATE)
