@@ -14,6 +14,7 @@ from conftest import ROOT
 from playwright.sync_api import expect
 
 import sepcore
+from sepcore.separation import BLIND_METHODS
 
 pytestmark = pytest.mark.browser
 CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob("0[1-79]*.ipynb"))
@@ -82,15 +83,18 @@ def assert_heard_and_seen(lab, panel, moves):
     expect(track(panel, "Voice")).to_have_attribute("aria-pressed", "true")
 
 
+def view_height(lab):
+    return lab.page.locator(".jp-WindowedPanel-outer").first.bounding_box()["height"]
+
+
 def assert_panels_fit(lab):
     """Controls, score, figure and player are on a laptop's screen together, in both themes."""
-    view = lab.page.locator(".jp-WindowedPanel-outer").first
     for theme in ("JupyterLab Dark", "JupyterLab Light"):
         lab.command("apputils:change-theme", theme=theme)
         expect(lab.page.locator("body")).to_have_attribute("data-jp-theme-name", theme)
         expect(lab.page.locator("#jupyterlab-splash")).to_have_count(0)
         heights = list(map(height_needed, lab.page.locator(".sepcore-explorer").all()))
-        assert max(heights) <= view.bounding_box()["height"], heights
+        assert max(heights) <= view_height(lab), heights
 
 
 @pytest.mark.parametrize(
@@ -127,6 +131,24 @@ def test_blind_listening_hides_names_and_pictures_until_the_reveal(lab):
     expect(lab.page.get_by_text("blind name")).to_be_visible()
     settle(lab)
     assert lab.errors == []
+
+
+@pytest.mark.slow
+def test_the_trial_of_every_blind_method_fits_the_screen(lab, song, tmp_path):
+    soundfile.write(path := tmp_path / "short.wav", song.excerpt(4, 10).mixture.T, song.sr)
+    lab.open("10-your-own-song.ipynb")
+    lab.run_all()
+    lab.page.locator(".sepcore-chooser input[type=file]").set_input_files(path)
+    expect(lab.page.get_by_text("short.wav: 6 s, stereo")).to_be_visible()
+    for method in BLIND_METHODS:  # the default comes last, so that each choice is a change
+        before = lab.explorer(0).element_handle()
+        lab.page.locator("select:has(option[value=gmm-adapted])").select_option(method)
+        lab.page.wait_for_function("(panel) => !panel.isConnected", arg=before)
+        expect(lab.page.locator(".sepcore-explorer")).to_have_count(2)
+        track(trial := lab.explorer(0), "Run").click()
+        expect(trial.locator(".sepcore-call")).to_contain_text(f'method="{method}"')
+        expect(track(trial, "Voice")).to_be_visible()
+        assert height_needed(trial) <= view_height(lab), method
 
 
 @pytest.mark.slow

@@ -18,11 +18,12 @@ from sepcore.errors import SepcoreError
 from sepcore.evaluation.measures.block_scores import nsdr_of_blocks
 from sepcore.long_files.sections import peak_bytes
 from sepcore.long_files.stem_folder import write_separation
-from sepcore.separation import DEFAULT_METHOD, METHODS, method_options
+from sepcore.separation import DEFAULT_METHOD, METHODS, SUPERVISED_METHODS, method_options
 from sepcore.workbook.memory.kernels import release_freed_memory
 from sepcore.workbook.memory.limit import memory_warning
 from sepcore.workbook.songs.user_song import YOUR_SONG, Choice, scanned
 from sepcore.workbook.widgets.answers import kept_answers
+from sepcore.workbook.widgets.cell_memory import keep_settings, running_cell
 from sepcore.workbook.widgets.colab import Panel
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer, Settings
@@ -31,7 +32,6 @@ from sepcore.workbook.widgets.song_chooser import SongChooser, menu
 from sepcore.workbook.widgets.view import Code, View, forget_stages, run
 
 STEMS_FOLDER = Path("stems")
-_SUPERVISED = ("power-gmm", "discriminant")  # which cannot do without training audio
 _SONG_FIELDS = {  # the field of `Song` that holds each option
     "vocal_segments": "segments",
     "labelled_spans": "labelled_spans",
@@ -46,6 +46,8 @@ class OwnSong(SongChooser):
     def __init__(self) -> None:
         self.method = menu("method", "method")
         self.method.options, self.method.value = list(METHODS), DEFAULT_METHOD
+        self._cell = running_cell()
+        keep_settings(("methods", *METHODS), {"method": self.method})
         self.trial = Panel()
         self._explorers: dict[str, Explorer] = {}
         self._warned = False
@@ -61,6 +63,7 @@ class OwnSong(SongChooser):
             self._explorers[method] = Explorer(
                 self._trial_view, method_controls(method), on_demand=True
             )
+            keep_settings(("trial", method), self._explorers[method].inputs, self._cell)
         self.trial.children = [self.method, self._explorers[method]]
         for explorer in (self._explorers[method], self.whole):
             explorer.invalidate()
@@ -73,7 +76,7 @@ class OwnSong(SongChooser):
     def _options(self, method: str, **known: Any) -> Settings:
         """The method's settings, with as much of what is `known` of the song as it takes."""
         takes = method_options(method)
-        if "train" in takes and known.get("train") is None and method in _SUPERVISED:
+        if "train" in takes and known.get("train") is None and method in SUPERVISED_METHODS:
             raise SepcoreError(
                 f"{method} needs a training voice and training music, under More files"
             )

@@ -13,12 +13,20 @@ _KEPT: dict[Hashable, dict[str, Any]] = {}
 _MADE: Counter[Hashable] = Counter()  # how many panels of a kind each run of a cell has made
 
 
-def keep_settings(kind: Hashable, inputs: Mapping[str, Any]) -> None:
+def running_cell() -> Mapping[str, Any]:
+    """The front end's request that the kernel is answering, which names its cell."""
+    return getattr(get_ipython(), "parent_header", None) or {}
+
+
+def keep_settings(
+    kind: Hashable, inputs: Mapping[str, Any], request: Mapping[str, Any] | None = None
+) -> None:
     """Give `inputs` the values that this cell's last panel of the same `kind` had, and keep theirs.
 
-    Nothing is kept outside a notebook, or where the front end does not name its cells.
+    Nothing is kept outside a notebook, or where the front end does not name its cells. A panel
+    that is made after its cell has run passes the `running_cell` of that time as its `request`.
     """
-    request = getattr(get_ipython(), "parent_header", None) or {}
+    request = request or running_cell()
     about = request.get("metadata", {})
     if not (cell := about.get("cellId") or about.get("colab", {}).get("cell_id")):
         return

@@ -201,6 +201,9 @@ class Explorer(Panel):
     def _answer(self, request: int) -> None:
         progress, settings, before = self._progress(request), self.settings, self._shown
         song, source = self._chosen_song()
+        if self._pure and before and before.song is not song:
+            # A result keeps its song and that song's stages alive, which the bound does not count.
+            kept_answers().forget(lambda key: key[:2] == (self.model_id, before.song))
         job, key = partial(self._prepare, song, source, settings), self._key(song, settings)
         answer = kept_answers().get(key, job, progress) if self._pure else job(progress)
         progress(1, "")

@@ -6,7 +6,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from sepcore.base.progress import ProgressCallback
 from sepcore.workbook.widgets.worker import SupersededError
@@ -73,10 +73,11 @@ class LookAhead(Generic[Result]):
                 self._running = True
                 threading.Thread(target=self._work, daemon=True).start()
 
-    def forget(self) -> None:
-        """Let go of every result, and drop the work in hand."""
+    def forget(self, which: Callable[[Any], bool] = lambda _: True) -> None:
+        """Let go of the results whose keys pass a test, and drop the work in hand."""
         with self._changed:
-            self._results.clear()
+            for key in list(filter(which, self._results)):
+                del self._results[key]
             self._plan, self._wanted = [], set()
 
     def wait(self, timeout: float | None = None) -> bool:

@@ -18,6 +18,7 @@ from sepcore.errors import SepcoreError
 from sepcore.evaluation.measures.distortion import gain_only_ratios
 from sepcore.workbook.songs.user_song import YOUR_SONG
 from sepcore.workbook.widgets.answers import Answer, Settings, kept_answers
+from sepcore.workbook.widgets.cell_memory import keep_settings
 from sepcore.workbook.widgets.colab import in_colab
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer
@@ -118,6 +119,7 @@ class ScoreMap(Explorer):
         self.grid = MapGrid(self._controls, self._play)
         self.measure = widgets.Dropdown(options=MEASURES, tooltip="The score to map")
         self.measure.add_class("sepcore-measure").layout = {"width": "80px", "flex": "0 0 auto"}
+        keep_settings(("measure", repr(self._controls)), {"measure": self.measure})
         self.measure.observe(lambda _: self._draw(), "value")
         self.song_menu.observe(lambda _: self._filler.cancel(), "value")
         self._fill_button = widgets.Button(description="Fill the map", button_style="primary")

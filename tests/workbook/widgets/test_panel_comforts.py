@@ -1,5 +1,7 @@
 """The song menu, folded controls, and settings that outlive a run of their cell."""
 
+import gc
+import weakref
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -10,8 +12,10 @@ from patience import PATIENCE
 
 from sepcore import SepcoreError
 from sepcore.data import load_example
-from sepcore.workbook import Explorer, View
+from sepcore.workbook import Explorer, ScoreMap, View, option_control, run
+from sepcore.workbook.chapters.own_song_chapter import OwnSong
 from sepcore.workbook.widgets import cell_memory
+from sepcore.workbook.widgets.answers import kept_answers
 
 
 class Unprintable:
@@ -49,6 +53,43 @@ def test_an_example_that_cannot_be_had_says_so(song, tmp_path, monkeypatch):
     assert isinstance(explorer.error, SepcoreError)
     with pytest.raises(SepcoreError, match="an example"):
         Explorer(echo, [LEVEL], song, examples=["no such song"])
+
+
+def test_kept_results_do_not_hold_on_to_a_song_that_was_left(song):
+    explorer = Explorer(lambda *_: View(), [LEVEL], song, examples=["synthetic"], pure=True)
+    left = weakref.ref(example := song.excerpt(0, 1))
+    explorer.song = example
+    move(explorer, level=2)
+    explorer.song = song
+    move(explorer, level=3)
+    assert kept_answers().wait(PATIENCE)
+    del example
+    gc.collect()
+    assert left() is None
+
+
+def test_a_maps_measure_and_each_methods_trial_survive_a_new_run(song, monkeypatch, tmp_path):
+    def in_cell(name):
+        request = (
+            {"metadata": {"cellId": str(tmp_path)}, "header": {"msg_id": name}} if name else {}
+        )
+        shell = SimpleNamespace(parent_header=request)
+        monkeypatch.setattr(cell_memory, "get_ipython", lambda: shell)
+
+    def panels():
+        clip, states = song.excerpt(6, 7), option_control("gmm", "n_states", values=(1, 32))
+        return ScoreMap(lambda y, s, p: run(y, "gmm", p, **s), [states], clip), OwnSong()
+
+    monkeypatch.chdir(tmp_path)
+    in_cell(f"{tmp_path} 1")
+    score_map, mine = panels()
+    in_cell(None)  # a widget's callback belongs to no cell
+    score_map.measure.value, mine.method.value = "SAR", "gmm"
+    mine.trial.children[1].inputs["n_states"].value = 4
+    in_cell(f"{tmp_path} 2")
+    score_map, mine = panels()
+    assert (score_map.measure.value, mine.method.value) == ("SAR", "gmm")
+    assert mine.trial.children[1].settings["n_states"] == 4
 
 
 def test_settings_return_to_the_same_panel_of_the_same_cell_alone(monkeypatch):
