@@ -75,7 +75,8 @@ class Control:
         """
         facts = [f"paper: {self.paper}"] if self.paper else []
         if self.is_slider:
-            facts.insert(0, f"{format_value(self.values[0])} to {format_value(self.values[-1])}")
+            ends = list(map(format_value, self.values))
+            facts.insert(0, f"{ends[0]} to {ends[-1]}")
         text = widgets.HTML(
             f"<b>{html.escape(self.symbol)}</b> {html.escape(self.meaning)}"
             f"<br><small>{html.escape('; '.join(facts))}</small>",

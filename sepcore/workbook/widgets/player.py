@@ -115,7 +115,7 @@ class Player(anywidget.AnyWidget):
         callback : function
             Takes no arguments.
         """
-        self.on_msg(lambda _, message, __: message == "approached" and callback())
+        self.on_msg(lambda _, message, __: callback() if message == "approached" else None)
 
     def _note_sent(self, digests: Iterable[str]) -> None:
         """Follow the browser's store. If the two differ, a move is slower but no less right."""
