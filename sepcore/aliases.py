@@ -30,6 +30,7 @@ MOVED = {
     "evaluation.potamitis": "evaluation.papers.potamitis",
     "evaluation.report": "evaluation.papers.report",
     "files": "base.files",
+    "hybrid.instruments": "network.instruments",
     "hybrid.views": "hybrid.features",
     "mixture": "modelling.mixture",
     "model_file": "modelling.model_file",

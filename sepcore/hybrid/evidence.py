@@ -15,7 +15,7 @@ import numpy as np
 from sepcore import source_filter as sf
 from sepcore.base.arrays import FloatArray
 from sepcore.hybrid.features import local_mean, shifted
-from sepcore.hybrid.network import sigmoid
+from sepcore.modelling.probability import sigmoid
 from sepcore.source_filter.model import NOISE_FLOOR
 
 Features = dict[str, FloatArray]

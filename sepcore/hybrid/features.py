@@ -14,9 +14,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sepcore.audio import STFT
 from sepcore.base.arrays import FloatArray
+from sepcore.network import features as shared
 
-SAMPLE_RATE = 16_000  # Hz: that of MIR-1K, which supplies most of the training voices
-TRANSFORM = STFT(1024, 256, "sine")  # frames of 64 ms, one every 16 ms
+SAMPLE_RATE, TRANSFORM = shared.SAMPLE_RATE, shared.TRANSFORM  # or the masks could not be blended
 PER_OCTAVE = 48  # steps of `F0S` and `GRID`, so that a step is a quarter of a semitone
 F0S = 75 * 2 ** (np.arange(174) / PER_OCTAVE)  # Hz: the pitches that can be tracked, 75 to 912
 FEATURE_NAMES = (

@@ -12,6 +12,7 @@ from sepcore.base.arrays import FloatArray
 from sepcore.base.progress import SILENT, Progress
 from sepcore.errors import SepcoreError
 from sepcore.modelling.model_file import storable
+from sepcore.modelling.probability import sigmoid as sigmoid  # released under this path
 
 # A batch is its inputs, and the function that gives the loss's gradient for their outputs.
 Batch = tuple[FloatArray, Callable[[FloatArray], FloatArray]]
@@ -165,19 +166,3 @@ def train_network(
             square += _SQUARE_RATE * (gradient**2 - square) + _TINY
             values -= rate * (mean / np.sqrt(square) + decay * values)
     return network
-
-
-def sigmoid(logits: FloatArray) -> FloatArray:
-    """Turn log odds into a probability, p = 1 / (1 + exp(−log odds)).
-
-    Parameters
-    ----------
-    logits : array
-        Log odds in nats, of any size and shape.
-
-    Returns
-    -------
-    probability : array, shaped like `logits`
-        From 0 to 1.
-    """
-    return np.asarray(0.5 + 0.5 * np.tanh(logits / 2))

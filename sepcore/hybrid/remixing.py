@@ -15,7 +15,7 @@ from sepcore.audio import resample
 from sepcore.audio.melody import Melody, melody_at
 from sepcore.base.arrays import FloatArray
 from sepcore.hybrid.features import SAMPLE_RATE, TRANSFORM
-from sepcore.hybrid.instruments import ensemble
+from sepcore.network.instruments import ensemble
 
 # What is mixed.
 _VOICE_SEMITONES = 4  # the widest transposition: formants move too, and must still be a voice's

@@ -18,7 +18,8 @@ from sepcore.hybrid.features import (
     pitch_features,
     shifted,
 )
-from sepcore.hybrid.network import Network, sigmoid
+from sepcore.hybrid.network import Network
+from sepcore.modelling.probability import sigmoid
 from sepcore.source_filter import viterbi
 
 CERTAIN = 5.0  # nats: the log odds of what is not in doubt, such as what the user has told us

@@ -198,3 +198,19 @@ def check_mixture(weights: FloatArray, **parameters: FloatArray) -> None:
 
 
 normalise = dense_posterior_step  # the released name
+
+
+def sigmoid(logits: FloatArray) -> FloatArray:
+    """Turn log odds into a probability, p = 1 / (1 + exp(−log odds)).
+
+    Parameters
+    ----------
+    logits : array
+        Log odds in nats, of any size and shape.
+
+    Returns
+    -------
+    probability : array, shaped like `logits`
+        From 0 to 1.
+    """
+    return np.asarray(0.5 + 0.5 * np.tanh(logits / 2))

@@ -16,7 +16,7 @@ LAYERS = """
     workbook.__init__ workbook.widgets workbook.songs workbook.memory workbook
     evaluation.__init__ evaluation.papers evaluation evaluation.measures
     __init__ long_files separation
-    hybrid source_filter discriminant power_gmm spectral_gmm
+    hybrid network source_filter discriminant power_gmm spectral_gmm
     data modelling audio audio.decoding base errors aliases
 """.split()
 PACKAGE = ROOT / "sepcore"

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from sepcore.base.arrays import FloatArray
-from sepcore.hybrid.features import SAMPLE_RATE
+from sepcore.network.features import SAMPLE_RATE
 
 # The ensemble.
 _MAX_PARTS = 4  # as in a quartet
@@ -68,7 +68,8 @@ def ensemble(length: int, rng: np.random.Generator) -> FloatArray:
     centres = top - np.cumsum([0, *rng.uniform(*_PART_GAP, rng.integers(_MAX_PARTS))])
     parts = [_part(length, centre, beat, rng) * rng.uniform(*_PART_GAIN) for centre in centres]
     sound = np.sum(parts, axis=0)
-    return np.asarray(sound / sound.std() + _NOISE_GAIN * rng.standard_normal(length), np.float32)
+    sound /= max(sound.std(), _TINY)  # in a short piece, every part may rest throughout
+    return np.asarray(sound + _NOISE_GAIN * rng.standard_normal(length), np.float32)
 
 
 def _part(length: int, centre: float, beat: float, rng: np.random.Generator) -> FloatArray:
