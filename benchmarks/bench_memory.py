@@ -1,6 +1,7 @@
 """CPU time on one thread, and peak memory, of the command and of notebook 10 on long stereo songs.
 
-Linux only. It takes about half an hour, and 8 GB of disk.
+Linux only. It takes about half an hour, and 8 GB of disk. Methods named after the data folder are
+measured in place of all.
 """
 
 import os
@@ -49,7 +50,7 @@ with tempfile.TemporaryDirectory() as folder:
         with soundfile.SoundFile(Path(folder) / "song.wav", "w", sr, 2) as file:
             while file.frames < 60 * minutes * sr:
                 file.write(y[:, : 60 * minutes * sr - file.frames].T)
-        for method in BLIND_METHODS:
+        for method in sys.argv[2:] or BLIND_METHODS:
             command = f"-m sepcore separate song.wav -o out --method {method}"
             measure(f"{method}, {minutes} minutes", *command.split())
             if minutes == 40:

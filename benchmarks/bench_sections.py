@@ -1,5 +1,9 @@
-"""What sections cost in quality: a long recording separated at once, and by `separate_file`."""
+"""What sections cost in quality: a long recording separated at once, and by `separate_file`.
 
+Methods named after the data folder are measured in place of all.
+"""
+
+import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -23,7 +27,7 @@ with tempfile.TemporaryDirectory() as folder:
         voice, music = np.concatenate([each.stems() for each in songs], axis=-1)
         path, mixture, sr = Path(folder) / "long.wav", voice + music, songs[0].sr
         soundfile.write(path, mixture.T, sr, "FLOAT")
-        for method in BLIND_METHODS:
+        for method in sys.argv[2:] or BLIND_METHODS:
             at_once = sepcore.separate(mixture, sr, method).vocals
             sectioned, _ = sepcore.load(sepcore.separate_file(path, folder, method).paths[0])
             scores = [f"{nsdr(each, voice, mixture):.1f}" for each in (at_once, sectioned)]

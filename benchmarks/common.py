@@ -1,4 +1,4 @@
-"""What the benchmarks share. Each takes the data folder as its one argument."""
+"""What the benchmarks share. Each takes the data folder as its first argument."""
 
 import statistics
 import sys

@@ -20,6 +20,7 @@ from sepcore.hybrid.methods import hybrid
 from sepcore.modelling.diagnosis import diagnose
 from sepcore.modelling.mixture import Mixture, Separation
 from sepcore.modelling.options import declared_options, describe, with_checked_options
+from sepcore.network.methods import network
 from sepcore.power_gmm.methods import power_gmm
 from sepcore.source_filter.methods import source_filter
 from sepcore.spectral_gmm.methods import gmm, gmm_adapted
@@ -31,8 +32,9 @@ METHODS: dict[str, Callable[..., Separation]] = {
     "power-gmm": power_gmm,
     "discriminant": discriminant,
     "source-filter": source_filter,
+    "network": network,
 }
-BLIND_METHODS = ("gmm", "gmm-adapted", "source-filter", "hybrid")  # need no training audio
+BLIND_METHODS = ("gmm", "gmm-adapted", "source-filter", "network", "hybrid")  # need only the song
 SUPERVISED_METHODS = ("power-gmm", "discriminant")  # cannot do without it
 DEFAULT_METHOD = "hybrid"
 _REMEMBERED_RESULTS = 6  # of each stage: enough to step back and forth, at little memory

@@ -27,7 +27,7 @@ def say_lines(text: str) -> None:
 
 
 def report(kind: str, message: str) -> None:
-    """Print an error or a warning."""
+    """Print an error, a warning or a note."""
     say(f"sepcore: {kind}: {message}", sys.stderr)
 
 

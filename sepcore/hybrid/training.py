@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -18,9 +18,11 @@ from sepcore.errors import SepcoreError
 from sepcore.hybrid import fusion, tracking
 from sepcore.hybrid.evidence import Evidence, bin_features
 from sepcore.hybrid.features import F0S, PER_OCTAVE, TRANSFORM, feature_maps, pitch_features
-from sepcore.hybrid.network import Batch, Network, sigmoid, train_network
+from sepcore.hybrid.network import Batch, Network, train_network
 from sepcore.hybrid.remixing import Singer, remix
 from sepcore.modelling.model_file import resolve_model, storable
+from sepcore.modelling.probability import sigmoid
+from sepcore.network import UNet, shipped_unet
 
 _SHIPPED = Path(__file__).parents[1] / "data" / "models" / "hybrid.npz"
 
@@ -62,7 +64,7 @@ _TINY = 1e-9  # stands in for 0 in a division
 @storable("hybrid-models")
 @dataclass(frozen=True)
 class HybridModels:
-    """The three trained networks of `hybrid`, which its option `models` takes.
+    """The trained networks of `hybrid`, which its option `models` takes.
 
     Attributes
     ----------
@@ -72,14 +74,18 @@ class HybridModels:
         Gives the log odds that a frame is sung, from its `voicing_features`.
     fusion : Network
         Gives a correction in nats to the log odds of a bin's mask, from the bin's 35 features.
+        It is used only when the mask network is not.
     credit : str
-        Whose recordings they were trained on, and under which licences.
+        Whose recordings those three were trained on, and under which licences.
+    unet : UNet or None
+        The mask network. With None, `hybrid` works as it does with ``without="network"``.
     """
 
     pitch: Network
     voicing: Network
     fusion: Network
     credit: str = ""
+    unet: UNet | None = None
 
 
 @cache
@@ -91,7 +97,7 @@ def hybrid_models() -> HybridModels:
     models : HybridModels
         The same object at every call. docs/models.md lists its training audio.
     """
-    return resolve_model(_SHIPPED, HybridModels)
+    return replace(resolve_model(_SHIPPED, HybridModels), unet=shipped_unet())
 
 
 def train_hybrid(
@@ -129,7 +135,8 @@ def train_hybrid(
     Returns
     -------
     models : HybridModels
-        The networks, for `sepcore.separate(y, sr, "hybrid", models=models)`.
+        The networks, for `sepcore.separate(y, sr, "hybrid", models=models)`. They hold no mask
+        network, until `dataclasses.replace(models, unet=...)` gives them one.
 
     Raises
     ------
