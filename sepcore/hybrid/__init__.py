@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sepcore.aliases import moved_attribute
+from sepcore.hybrid.blending import blended, enhanced
 from sepcore.hybrid.features import (
     F0S,
     FEATURE_NAMES,
@@ -11,6 +12,7 @@ from sepcore.hybrid.features import (
     feature_maps,
     song_views,
 )
+from sepcore.hybrid.holding import through_held_notes
 from sepcore.hybrid.methods import INGREDIENTS
 from sepcore.hybrid.remixing import Singer
 from sepcore.hybrid.tracking import (
@@ -31,12 +33,15 @@ __all__ = [
     "HybridModels",
     "Singer",
     "best_pitches",
+    "blended",
     "decide_voicing",
+    "enhanced",
     "feature_maps",
     "hybrid_models",
     "in_context",
     "pitch_odds",
     "song_views",
+    "through_held_notes",
     "train_hybrid",
     "voicing_features",
 ]

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from sepcore import source_filter as sf
-from sepcore.base.arrays import FloatArray, blocks
+from sepcore.base.arrays import BoolArray, FloatArray, blocks
 from sepcore.base.progress import SILENT, Progress
 from sepcore.hybrid.evidence import ODDS_SCALE, Evidence, bin_features
 from sepcore.hybrid.features import SAMPLE_RATE, TRANSFORM, local_mean
-from sepcore.hybrid.network import Network, sigmoid
+from sepcore.hybrid.network import Network
+from sepcore.modelling.probability import sigmoid
 from sepcore.source_filter.spectrogram import analyse_samples
 
 # Chosen near the source/filter method's `default`, with pitches that cover all of the tracker's.
@@ -75,9 +76,13 @@ def fit_voice(
         The model after round 3.
     """
     second = sf.second_round(song, hz, seed=seed, progress=progress.part(0, _ROUND_2_SHARE)).model
-    near = local_mean((hz > 0) * 1.0, _NEAR_NOTE_FRAMES) > _ANY_NOTE
     report = progress.part(_ROUND_2_SHARE, 1)
-    return sf.third_round(song, second, allowed=near, progress=report).model
+    return sf.third_round(song, second, allowed=near_notes(hz), progress=report).model
+
+
+def near_notes(hz: FloatArray) -> BoolArray:
+    """The frames within 0.2 s of a note of the melody."""
+    return local_mean((hz > 0) * 1.0, _NEAR_NOTE_FRAMES) > _ANY_NOTE
 
 
 def corrected(features: FloatArray, correction: FloatArray) -> FloatArray:

@@ -214,4 +214,6 @@ def _room(y: FloatArray, rng: np.random.Generator) -> FloatArray:
         * (time > _REVERB_DELAY)
     )
     tail *= 10 ** (rng.uniform(*_REVERB_DB) / 20) / np.linalg.norm(tail)
-    return np.asarray(y + fft.irfft(fft.rfft(y) * fft.rfft(tail.astype("f"), len(y)), len(y)))
+    size = fft.next_fast_len(len(y) + len(tail), real=True)  # or the end would echo at the start
+    wet = fft.irfft(fft.rfft(y, size) * fft.rfft(tail.astype("f"), size), size)
+    return np.asarray(y + wet[: len(y)])

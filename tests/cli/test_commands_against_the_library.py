@@ -107,7 +107,7 @@ def test_hybrids_singers_have_their_labels_or_else_the_pitch_that_they_sing(inte
     Path("mir/PitchLabel/1_verse.pv").write_text("57\n" * 62)  # 220 Hz
     monkeypatch.setattr(train, "solo_melody", strongest_pitch)
     intercept(train, "save_model")
-    given = intercept(hybrid, "train_hybrid")
+    given = intercept(hybrid, "train_hybrid", hybrid.hybrid_models())
     flags = "--vocals voice.wav --accompaniment band.wav --mir-1k mir --effort 0.5 --credit Amy"
     assert main(f"train --method hybrid {flags} --seed 3 -o m.npz".split()) == 0
     assert_holds(given, effort=0.5, seed=3, credit="Amy")

@@ -9,13 +9,13 @@ from wiring import assert_is, assert_stems_follow_from_the_mask, at_rate, separa
 
 import sepcore
 from sepcore import hybrid as hy
+from sepcore import network as nw
 from sepcore import source_filter as sf
 from sepcore.audio import STFT, frames_to_segments
-from sepcore.hybrid import fusion
+from sepcore.hybrid import fusion, tracking
 from sepcore.modelling.analysis import analyse_at
 
 TRANSFORM = STFT(1024, 256, "sine")
-CERTAIN = 5.0  # the log odds of singing where there is no doubt
 
 
 @pytest.fixture(scope="module")
@@ -30,21 +30,13 @@ def plain(clip):
 
 
 def track(samples, networks, without, seed):
-    """The pitch of each frame, and the log odds that it is sung."""
-    maps = hy.feature_maps(samples, favour_centre="centre" not in without)
-    odds = hy.pitch_odds(maps, networks.pitch)
+    voicing, path, notes = None if "voicing" in without else networks.voicing, None, True
     if "trained_pitch" in without:
         heard = fusion.spectrogram(samples, sf.PRESETS["default"])
         hz = sf.track_melody(heard, sf.first_round(heard, seed=seed).model)
-        path = np.searchsorted(hy.F0S, hz / 1.007)  # the nearest of the quarter-semitone steps
-    else:
-        path = hy.best_pitches(odds)
-    if "voicing" in without:
-        return hy.F0S[path], np.full(len(path), CERTAIN)
-    voicing = networks.voicing(hy.voicing_features(maps, odds, path, networks.pitch))
-    if "context" not in without:
-        voicing = hy.in_context(voicing)
-    return hy.F0S[path] * hy.decide_voicing(voicing), voicing
+        path, notes = np.searchsorted(hy.F0S, hz / 1.007), hz > 0
+    maps = hy.feature_maps(samples)
+    return notes * tracking.track(maps, networks.pitch, voicing, path=path, use_context=False)[0]
 
 
 def by_hand(
@@ -57,27 +49,34 @@ def by_hand(
     networks=None,
     seed=0,
 ):
-    """Track, fit and correct, step by step. `pitch_at` and `allowed_at` are functions of time."""
+    """Mask, track, fit and blend. `pitch_at` and `allowed_at` are functions of time."""
     networks = networks or hy.hybrid_models()
     heard = analyse_at(clip.mixture, clip.sr, 16_000, TRANSFORM)
-    if pitch_at is None:
-        hz, voicing = track(heard.samples, networks, without, seed)
-    else:
-        hz = pitch_at(heard.times)
-        voicing = np.where(hz > 0, CERTAIN, -CERTAIN)
-    allowed = allowed_at(heard.times)
-    hz, voicing = hz * allowed, np.where(allowed, voicing, -CERTAIN)
+    axes, allowed = nw.singers_axes(heard.samples, networks.unet), allowed_at(heard.times)
+    main = axes[:1] @ heard.samples
+    masks = nw.axis_masks(main if "centre" in without else axes @ heard.samples, networks.unet)
 
-    spectrogram = fusion.spectrogram(heard.samples, sizes)
-    fit = fusion.fit_voice(spectrogram, hz, seed=seed)
-    if "fusion" in without:
-        masks = sf.wiener_masks(fit)
+    if pitch_at is None:
+        clearer = TRANSFORM.apply_mask(main, 0.25 + 0.75 * masks[0])
+        hz = track(clearer, networks, without, seed) * allowed
+        trust = 0.5 * (hz > 0)
     else:
-        masks = fusion.fused_masks(fusion.Evidence(spectrogram, fit, hz, voicing), networks.fusion)
+        hz = pitch_at(heard.times) * allowed
+        trust = 0.7 * (hz > 0)
+        masks = masks * (np.convolve(hz > 0, np.ones(25), "same") > 0)
+
+    spectrogram = fusion.spectrogram(main, sizes)
+    fit = fusion.fit_voice(spectrogram, hz, seed=seed)
+    (model,) = spectrogram.to_bins(sf.wiener_masks(fit))
+    if "fusion" in without:
+        masks = np.array([model, model])
+    else:
+        masks[0] = (1 - trust) * masks[0] + trust * model
+    masks = np.broadcast_to(masks, (2, *model.shape)) * allowed
 
     inside = (heard.times >= 0) & (heard.times <= clip.duration)
     return SimpleNamespace(
-        mask=spectrogram.to_bins(masks) * allowed,
+        mask=nw.channel_masks(masks, axes, heard.samples),
         times=heard.times[inside],
         hz=hz[inside],
         segments=frames_to_segments(hz > 0, heard.times, clip.duration),
@@ -91,7 +90,7 @@ def assert_agrees(result, expected, *, and_not):
     assert_is(result.melody[0], expected.times)
     assert_is(result.melody[1], expected.hz)
     assert_is(result.segments, expected.segments)
-    assert_is(result.models["source-filter"].solo(), expected.fit.solo())
+    assert_is(result.models["source-filter"].solo().sum(axis=0), expected.fit.solo()[0])
 
 
 def test_hybrid_is_the_default_method_and_by_default_has_every_ingredient(clip, plain):
@@ -101,18 +100,60 @@ def test_hybrid_is_the_default_method_and_by_default_has_every_ingredient(clip, 
     assert np.var(result.vocals - clip.vocals) < 0.6 * np.var(clip.vocals)
 
 
-@pytest.mark.parametrize("name", ["trained_pitch", "centre", "voicing", "context", "fusion"])
+def test_hybrid_without_context_changes_nothing_until_the_network_is_left_out(clip, plain):
+    assert_agrees(separate(clip, "hybrid", without=["context"]), plain, and_not=[])
+    masks = [
+        separate(clip, "hybrid", without=w).mask for w in (["network"], ["network", "context"])
+    ]
+    assert_is(
+        masks[0], separate(clip, "hybrid", without="network").mask, and_not=[masks[1], plain.mask]
+    )
+
+
+@pytest.mark.parametrize("channels", [0, slice(1), slice(2)], ids=str)
+def test_the_mask_and_the_model_have_every_channel_and_are_the_callers_own(clip, channels):
+    result = sepcore.separate(y := clip.mixture[channels], clip.sr)
+    assert result.mask.shape[:-2] == y.shape[:-1]
+    assert result.mask.flags.writeable
+    assert len(sf.wiener_masks(result.models["source-filter"])) == len(np.atleast_2d(y))
+
+
+def test_hybrid_without_held_notes_lets_a_note_go_where_the_tracker_does(song, monkeypatch):
+    def first_half_second(maps, *_, **__):
+        return 300.0 * (np.arange(len(maps)) < 32), np.zeros(len(maps))
+
+    monkeypatch.setattr(tracking, "track", first_half_second)
+    monkeypatch.setattr(sf, "wiener_masks", lambda fit: np.ones((1, len(fit.combs), fit.n_frames)))
+    tone = sf.hum((np.arange(300) / 100, np.full(300, 300.0)), 16_000, 48_000)
+    held = replace(song, mixture=tone, sr=16_000, vocals=None, accompaniment=None)
+    deaf = replace(unet := nw.shipped_unet(), biases=(*unet.biases[:-1], unet.biases[-1] - 50))
+    options = {"models": replace(hy.hybrid_models(), unet=deaf), "vocal_segments": [(0, 2.5)]}
+    kept, lost = (
+        separate(held, "hybrid", without=w, **options).vocals for w in ([], ["held_notes"])
+    )
+    assert lost[16_000:].std() < 1e-3 * tone.std()
+    assert kept[16_000:38_000].std() > 0.3 * tone.std()
+    assert kept[42_000:].std() < 1e-3 * tone.std()
+
+
+def test_where_there_is_no_note_the_mask_is_the_networks(clip):
+    ours, alone = separate(clip, "hybrid"), separate(clip, "network")
+    rests = np.isin(ours.times, ours.melody[0][ours.melody[1] == 0])
+    assert 10 < rests.sum() < 70
+    assert_is(ours.mask[..., rests], alone.mask[..., rests])
+
+
+@pytest.mark.parametrize("name", ["trained_pitch", "centre", "voicing", "fusion"])
 def test_hybrid_without_leaves_out_that_ingredient_and_no_other(clip, plain, name):
     result = separate(clip, "hybrid", without=[name])
     assert_agrees(result, by_hand(clip, without=[name]), and_not=[plain])
 
 
 def test_hybrid_without_leaves_out_several_at_once(clip):
-    names = ["trained_pitch", "voicing", "fusion"]
+    names = ["trained_pitch", "centre"]
     rivals = [by_hand(clip, without=set(names) - {kept}) for kept in names]
     result = separate(clip, "hybrid", without=names)
     assert_agrees(result, by_hand(clip, without=names), and_not=rivals)
-    assert result.melody[1].all()  # with no voicing decision, every frame is sung
 
 
 @pytest.mark.parametrize(
@@ -153,24 +194,15 @@ def test_hybrid_labelled_spans_leave_the_rest_to_the_tracker(clip, plain):
     assert_agrees(result, expected, and_not=[without_spans, plain])
 
 
-def test_hybrid_models_bring_all_three_networks_as_an_object_or_a_path(clip, tmp_path):
-    def biased(network, nats):
-        return replace(network, biases=(*network.biases[:-1], network.biases[-1] + nats))
-
-    shipped = hy.hybrid_models()
-    own = hy.HybridModels(
-        pitch=biased(shipped.pitch, 3),
-        voicing=biased(shipped.voicing, 2),
-        fusion=biased(shipped.fusion, -1),
-    )
-    rivals = [
-        by_hand(clip, networks=replace(own, **{name: getattr(shipped, name)}))
-        for name in ("pitch", "voicing", "fusion")
-    ]
+@pytest.mark.parametrize(("name", "nats"), [("pitch", -20), ("voicing", 20), ("unet", -1)])
+def test_hybrid_models_bring_each_network_as_an_object_or_a_path(clip, plain, tmp_path, name, nats):
+    network = getattr(hy.hybrid_models(), name)
+    biased = replace(network, biases=(*network.biases[:-1], network.biases[-1] + nats))
+    own = replace(hy.hybrid_models(), **{name: biased})
     expected = by_hand(clip, networks=own)
     sepcore.save_model(path := tmp_path / "own.npz", own)
     for given in (own, path, str(path)):
-        assert_agrees(separate(clip, "hybrid", models=given), expected, and_not=rivals)
+        assert_agrees(separate(clip, "hybrid", models=given), expected, and_not=[plain])
 
 
 @pytest.mark.parametrize("without", [(), ("trained_pitch", "voicing")], ids="+".join)

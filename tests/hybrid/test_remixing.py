@@ -62,6 +62,11 @@ def test_the_voice_lies_within_7_db_of_the_music_whatever_the_recordings_levels(
     assert 5 < max(decibels) < 7.1
 
 
+def test_the_end_of_a_remix_does_not_echo_at_its_start(rng, monkeypatch):
+    monkeypatch.setattr(remixing, "_DRY_CHANCE", 0)
+    assert abs(remixing._room(np.eye(1, SR, SR - 1)[0], rng)[:-1]).max() < 1e-6
+
+
 def test_a_room_answers_a_click_with_a_later_weaker_and_dying_echo(rng, monkeypatch):
     monkeypatch.setattr(remixing, "_DRY_CHANCE", 0)
     click = np.eye(1, SR)[0]

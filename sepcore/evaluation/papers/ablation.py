@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
+from sepcore.audio import to_mono
 from sepcore.base.arrays import FloatArray
-from sepcore.base.table import Table
+from sepcore.base.table import Cell, Table
 from sepcore.data import Song
-from sepcore.evaluation.measures.bss import bss_eval_images
 from sepcore.evaluation.measures.distortion import decibels, nsdr
 from sepcore.evaluation.silent_stems import left_out_note, with_both_sources
 from sepcore.hybrid import INGREDIENTS
 from sepcore.separation import Separator
 
-_ROWS = {"everything": (), **{f"without {name}": (name,) for name in INGREDIENTS}}
+# Each row's call of `separate`. `context` acts only without the network, so it has two rows.
+_ROWS: dict[str, dict[str, Any]] = {
+    "everything": {},
+    **{f"without {name}": {"without": [name]} for name in INGREDIENTS},
+    "without network or context": {"without": ["network", "context"]},
+    "the network alone": {"method": "network"},
+}
+_PLACES = {"centre": (1, 1), "hard left": (2**0.5, 0), "antiphase": (1, -1)}  # all equally loud
 
 
 def ablation_table(groups: Mapping[str, Sequence[Song]], *, seed: int = 0) -> Table:
@@ -32,8 +40,8 @@ def ablation_table(groups: Mapping[str, Sequence[Song]], *, seed: int = 0) -> Ta
     Returns
     -------
     table : Table
-        A row for the whole method and one without each ingredient. Each group has two columns: the
-        voice's mean NSDR and image SDR, in dB.
+        A row for the whole method, one without each ingredient, and one for `network`. Each group
+        has two columns: the voice's mean NSDR and image SDR, in dB.
     """
     kept = [with_both_sources(songs) for songs in groups.values()]
     means = np.hstack([np.mean([_scores(s, seed) for s in songs], axis=0) for songs in kept])
@@ -74,12 +82,70 @@ def false_voice_table(pieces: Sequence[Song], *, seed: int = 0) -> Table:
     )
 
 
+def kept_voice_table(songs: Sequence[Song], *, seed: int = 0) -> Table:
+    """How much of each song's voice `hybrid` keeps, from its worst song to its best.
+
+    kept = ⟨v̂, v⟩ / ‖v‖²    (notebook 09)
+
+    Parameters
+    ----------
+    songs : list of Song
+        With true stems. Instrumental and a cappella songs are left out.
+    seed : int
+        Fixes the method's random numbers.
+
+    Returns
+    -------
+    table : Table
+        For each song: the voice's level against the music's, and its image SDR, in dB. Then the
+        share of the voice that is kept, and the like share of the music that leaks.
+    """
+    rows = []
+    for song in with_both_sources(songs):
+        voice, music = song.stems()
+        found = Separator(song.mixture, song.sr).separate(seed=seed).vocals
+        balance = decibels((voice**2).sum(), (music**2).sum())
+        kept, leaked = (float(np.vdot(found, y) / np.vdot(y, y)) for y in (voice, music))
+        rows.append((song.label, balance, _image_sdr(found, voice), kept, leaked))
+    columns = ["song", "voice over music", "SDR", "voice kept", "music leaked"]
+    caption = "Levels in dB, and the shares of each source's amplitude that are in the voice stem."
+    return Table(columns, sorted(rows, key=lambda row: row[2]), caption, decimals=2)
+
+
+def panning_table(songs: Sequence[Song], *, seed: int = 0) -> Table:
+    """What `hybrid` scores when each song's voice is made mono and moved, under the same music.
+
+    Parameters
+    ----------
+    songs : list of Song
+        In stereo, with true stems.
+    seed : int
+        Fixes the method's random numbers.
+
+    Returns
+    -------
+    table : Table
+        The voice's image SDR in dB, with a row for each song and a column for each place.
+    """
+    rows: list[list[Cell]] = []
+    for song in with_both_sources(songs):
+        voice, music = song.stems()
+        images = [np.outer(gains, to_mono(voice)).astype(voice.dtype) for gains in _PLACES.values()]
+        found = (Separator(image + music, song.sr).separate(seed=seed).vocals for image in images)
+        rows.append([song.label, *map(_image_sdr, found, images)])
+    return Table(["song", *_PLACES], rows, "Voice image SDR in dB.", decimals=2)
+
+
+def _image_sdr(estimate: FloatArray, true: FloatArray) -> float:
+    return float(decibels((true**2).sum(), ((estimate - true) ** 2).sum()))
+
+
 def _voices(song: Song, seed: int) -> Iterator[FloatArray]:
     """The voice that is found for each row of the tables."""
     separator = Separator(song.mixture, song.sr)
-    return (separator.separate("hybrid", without=w, seed=seed).vocals for w in _ROWS.values())
+    return (separator.separate(**call, seed=seed).vocals for call in _ROWS.values())
 
 
 def _scores(song: Song, seed: int) -> list[tuple[float, float]]:
     true, voices = song.stems()[0], _voices(song, seed)
-    return [(nsdr(v, true, song.mixture), bss_eval_images([v], [true]).sdr[0]) for v in voices]
+    return [(nsdr(v, true, song.mixture), _image_sdr(v, true)) for v in voices]

@@ -105,8 +105,8 @@ def test_each_set_has_its_tables_and_its_cautions(calls, data, monkeypatch):
         for ending in ("", ", by song", ", held-out part", f", {last}")
     ]
     for title, table in report.tables.items():
-        assert ("singer of mallory" in table.caption) == title.startswith("produced excerpts")
-        assert ("five of these singers" in table.caption) == title.startswith("produced/dev")
+        assert ("chosen on these songs" in table.caption) == title.startswith("produced excerpts")
+        assert ("One rule of hybrid" in table.caption) == title.startswith("produced/dev")
     clips = [entry.read() for entry in find_songs(data / "mir-1k/dev", clips=True)]
     assert report["MIR-1K, over clips"]["gmm", "clips"] == 2
     assert report["MIR-1K, over clips"].rows == evaluate(clips, "gmm").weighted_means().rows
@@ -114,8 +114,9 @@ def test_each_set_has_its_tables_and_its_cautions(calls, data, monkeypatch):
     assert report["produced/dev, BSS Eval 4"].rows == medians.rows
 
 
-def test_the_ablation_leaves_out_the_largest_set(data, monkeypatch):
+def test_the_ablation_has_every_set_and_lists_the_songs_of_the_largest(data, monkeypatch):
     monkeypatch.setattr(ablation, "ablation_table", lambda groups, seed: list(groups))
     material, jobs = hybrid.plan(Corpora(data), 0)
-    assert jobs["ablation"]() == ["produced excerpts", "MIR-1K"]
-    assert "zeno" not in material
+    assert jobs["ablation"]() == ["produced excerpts", "MIR-1K", "produced/dev"]
+    assert "zeno" in material
+    assert [song.title for song in jobs["by song"].args[0]] == ["zeno--signs"]

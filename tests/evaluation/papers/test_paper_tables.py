@@ -229,18 +229,42 @@ def test_only_the_labelled_row_is_given_the_melody(stand_ins, noises):
 
 def test_the_ablation_leaves_out_one_ingredient_in_each_row(stand_ins, noises):
     rows = {"everything": [], **{f"without {name}": [name] for name in INGREDIENTS}}
+    rows["without network or context"] = ["network", "context"]
+    rows["the network alone"] = None
     table = ablation.ablation_table({"both": noises, "last": noises[1:]}, seed=SEED)
     false_voice = ablation.false_voice_table(noises, seed=SEED)
     for name, without in rows.items():
         scores, shares = [], []
         for song in noises:
-            voice = separate(song, "hybrid", without=without).vocals
+            options = {} if without is None else {"without": without}
+            voice = separate(song, "hybrid" if options else "network", **options).vocals
             image_sdr = 10 * np.log10(np.sum(song.vocals**2) / np.sum((voice - song.vocals) ** 2))
             scores.append([nsdr(voice, song.vocals, song.mixture), image_sdr])
             shares.append(20 * np.log10(np.linalg.norm(voice) / np.linalg.norm(song.mixture)))
         assert_rows(table, {name: np.mean(scores, axis=0)}, ["both, NSDR", "both, SDR"])
         assert_rows(table, {name: scores[1]}, ["last, NSDR", "last, SDR"])
         assert_rows(false_voice, {name: shares}, [song.title for song in noises])
+
+
+def test_the_shares_kept_and_the_places_of_a_method_that_keeps_half_of_the_left(rng, monkeypatch):
+    def half_of_the_left(mixture, seed, progress):
+        return mixture.separation(mixture.samples * [[0.5], [0]], mask=0, times=0, frequencies=0)
+
+    monkeypatch.setitem(METHODS, "hybrid", half_of_the_left)
+    voice, music = rng.standard_normal((2, 1, 100_000)).repeat(2, axis=1)
+    songs = [
+        from_stems(name, g * voice, music, 8000) for name, g in {"loud": 2, "faint": 1}.items()
+    ]
+
+    def sdr(lost, leaked):
+        return -10 * np.log10(lost + leaked)
+
+    table = ablation.kept_voice_table(songs)
+    assert [row[0] for row in table.rows] == ["faint", "loud"]
+    expected = {"loud": [6.02, sdr(1.25 / 2, 0.25 / 8), 0.25, 0.25]}
+    assert_rows(table, expected, table.columns[1:], atol=0.04)
+    expected = {"faint": [sdr(1.25 / 2, 0.125), sdr(0.25, 0.125), sdr(1.25 / 2, 0.125)]}
+    assert_rows(ablation.panning_table(songs), expected, ["centre", "hard left", "antiphase"], 0.04)
 
 
 def test_emiyas_systems_learn_from_other_audio_and_the_bounds_from_the_songs_own(song):

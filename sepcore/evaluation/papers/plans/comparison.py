@@ -18,9 +18,9 @@ from sepcore.separation import BLIND_METHODS
 _METHODS = ("high-pass", "repet-sim-librosa", "repet-sim", "rpca", *BLIND_METHODS, "oracle-wiener")
 # What flatters a method on a set, under the title of a song by which that set is known.
 _CAUTIONS = {
-    "mallory": "The shipped networks of hybrid heard the singer of mallory in training, and the "
-    "settings of source-filter were chosen on these songs.",
-    "zeno--signs": "The shipped networks of hybrid heard five of these singers in training.",
+    "mallory": "The settings of source-filter, some of which hybrid shares, were chosen on these "
+    "songs.",
+    "zeno--signs": "One rule of hybrid was made for one of these songs.",
 }
 # By what follows the set's name in the title.
 _TABLES: dict[str, Callable[[Trial], Table]] = {

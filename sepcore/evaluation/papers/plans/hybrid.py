@@ -13,12 +13,16 @@ from sepcore.evaluation.papers.plans.plan import Plan
 
 def plan(corpora: Corpora, seed: int) -> Plan:
     """The recordings and the tables."""
-    # Each song is separated once for each ingredient, which makes the largest set too slow.
-    groups = {name: songs for name, songs in corpora.groups.items() if name != "produced/dev"}
-    groups = groups or corpora.groups
+    groups = corpora.groups
     jobs: dict[str, Callable[[], Table]] = {
-        "ablation": partial(ablation.ablation_table, groups, seed=seed)
+        "ablation": partial(ablation.ablation_table, groups, seed=seed),
+        "by song": partial(
+            ablation.kept_voice_table, corpora.preferring("produced/dev"), seed=seed
+        ),
     }
+    excerpts = corpora.preferring("produced excerpts")
+    if stereo := [song for song in excerpts if song.mixture.shape[:-1] == (2,)]:
+        jobs["panning"] = partial(ablation.panning_table, stereo, seed=seed)
     if pieces := corpora.instrumentals():
         jobs["instrumental pieces"] = partial(ablation.false_voice_table, pieces, seed=seed)
     return describe(groups), jobs
