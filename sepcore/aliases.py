@@ -45,7 +45,7 @@ MOVED = {
     "workbook.discriminant_chapter": "workbook.chapters.discriminant_chapter",
     "workbook.explorer": "workbook.widgets.explorer",
     "workbook.gmm_chapter": "workbook.chapters.gmm_chapter",
-    "workbook.hybrid_chapter": "workbook.chapters.hybrid_chapter",
+    "workbook.hybrid_chapter": "workbook.released.hybrid_chapter",
     "workbook.markup": "workbook.widgets.markup",
     "workbook.masks_chapter": "workbook.chapters.masks_chapter",
     "workbook.melody_chapter": "workbook.chapters.melody_chapter",

@@ -43,8 +43,12 @@ def definitions(chapter):
     return namespace
 
 
+def size(value):
+    return sum(map(size, value)) if isinstance(value, list) else np.size(value)
+
+
 def test_every_chapter_of_the_course_sets_homework():
-    assert set(HOMEWORK) >= {f"0{number}" for number in range(1, 9)}
+    assert set(HOMEWORK) >= {f"0{number}" for number in range(1, 10)}
 
 
 def test_no_two_exercises_share_a_name():
@@ -93,7 +97,7 @@ def test_the_stub_is_unsolved_and_takes_the_arguments_of_the_cases(chapter, exer
     cases = list(exercise.cases(np.random.default_rng(0)))
     assert len(cases) >= 3
     assert {tuple(case) for case in cases} == {stub.__code__.co_varnames}
-    sizes = [sum(map(np.size, case.values())) for case in cases]
+    sizes = [size(list(case.values())) for case in cases]
     assert sizes == sorted(sizes)
 
 
