@@ -11,7 +11,7 @@ PACKAGES = ["sepcore"] + [
     f"sepcore.{name}"
     for name in (
         *("audio", "data", "modelling", "spectral_gmm", "power_gmm", "discriminant"),
-        *("source_filter", "hybrid", "evaluation", "workbook"),
+        *("source_filter", "network", "hybrid", "evaluation", "workbook"),
     )
 ]
 NOTICE = "<!-- Written by generate.py from the code. Change that, and run `make docs`. -->"
