@@ -11,10 +11,11 @@ import pytest
 
 import sepcore
 
+NEED_PYTORCH = ("sepcore.network.learning", "sepcore.network.torch_unet")  # and have no public name
 MODULES = [sepcore] + [
     importlib.import_module(module.name)
     for module in pkgutil.walk_packages(sepcore.__path__, "sepcore.")
-    if module.name != "sepcore.__main__"
+    if module.name not in ("sepcore.__main__", *NEED_PYTORCH)
 ]
 
 
