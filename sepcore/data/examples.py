@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +23,9 @@ _RATE = 22_050  # Hz, of the examples that we mix: half of a CD's rate, for half
 _VOCADITO_ENTRIES, _STRINGS_ENTRIES = (12.0, 34.0), (8.0, 29.0)
 _VOCADITO_BREATH = 12.4  # s into the singing: a breath, at which it is cut into two verses
 _SPEECH_ENTRY = 30  # s into the music: about its middle, with music to learn from on both sides
+_STEREO_SECONDS = 13  # as long as "tamy", for which it can stand in
 _VOCADITO = "Voice: vocadito, Bittner et al., CC BY 4.0."
+_VOCADITO_OVER_VIBE_ACE = f"{_VOCADITO} Music: Kevin MacLeod, CC BY 3.0. Mixed by sepcore."
 
 
 def load_example(name: str = "vocadito", *, fallback: str | None = None) -> Song:
@@ -43,6 +45,7 @@ def load_example(name: str = "vocadito", *, fallback: str | None = None) -> Song
         - "fishin": a whole produced song.
         - "falcon": a short MUSDB18 excerpt, which comes with the stempeg package.
         - "synthetic": a song made from formulas, with its exact melody. It needs no download.
+        - "stereo": the first verse of "vocadito", with the singer in the centre of a stereo band.
     fallback : str, optional
         Another example, which is returned with a printed note if the first cannot be had.
 
@@ -64,9 +67,9 @@ def load_example(name: str = "vocadito", *, fallback: str | None = None) -> Song
     >>> song.segments.tolist()
     [[6.0, 13.5], [18.0, 25.5]]
     """
-    build = _BUILDERS[check_choice("the example's name", name, EXAMPLES)]
+    example = CATALOGUE[check_choice("the example's name", name, EXAMPLES)]
     try:
-        return build()
+        return example.build()
     except UnavailableError as error:
         if fallback is None:
             raise
@@ -101,7 +104,22 @@ def _vocadito() -> Song:
         music,
         _RATE,
         segments=vocal_activity(voice, _RATE),
-        credit=f"{_VOCADITO} Music: Kevin MacLeod, CC BY 3.0. Mixed by sepcore.",
+        credit=_VOCADITO_OVER_VIBE_ACE,
+    )
+
+
+def _stereo() -> Song:
+    band, native = load(fetch("music/vibe-ace.ogg"))
+    start = round(_VOCADITO_ENTRIES[0] * native)
+    music = resample(band[:, start : start + _STEREO_SECONDS * native], native, _RATE)
+    verse = load_mono("vocadito/vocadito_1.wav")[: round(_VOCADITO_BREATH * _RATE)]
+    voice = _lay_over(to_mono(music), {0.0: verse})
+    return from_stems(
+        "vocadito 1 over Vibe Ace, one verse",
+        np.stack([voice, voice]),
+        music,
+        _RATE,
+        credit=_VOCADITO_OVER_VIBE_ACE,
     )
 
 
@@ -168,13 +186,22 @@ def _falcon() -> Song:
     return replace(song, credit="From MUSDB18, CC BY-NC-SA 3.0.")
 
 
-_BUILDERS: dict[str, Callable[[], Song]] = {
-    "vocadito": _vocadito,
-    "strings": _strings,
-    "speech": _speech,
-    "tamy": _tamy,
-    "fishin": _fishin,
-    "falcon": _falcon,
-    "synthetic": synthetic_song,
+@dataclass(frozen=True)
+class Example:
+    """How an example is made, and whether its terms let us put its sound on a web page."""
+
+    build: Callable[[], Song]
+    publishable: bool
+
+
+CATALOGUE = {
+    "vocadito": Example(_vocadito, publishable=True),
+    "strings": Example(_strings, publishable=True),
+    "speech": Example(_speech, publishable=True),
+    "tamy": Example(_tamy, publishable=False),  # its terms are unconfirmed
+    "fishin": Example(_fishin, publishable=True),
+    "falcon": Example(_falcon, publishable=False),  # its licence is not for every use
+    "synthetic": Example(synthetic_song, publishable=True),
+    "stereo": Example(_stereo, publishable=True),
 }
-EXAMPLES = tuple(_BUILDERS)
+EXAMPLES = tuple(CATALOGUE)

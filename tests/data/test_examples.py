@@ -56,3 +56,10 @@ def test_mir1k_clips_join_into_labelled_songs_at_0_db(data):
     assert song.duration - 0.1 < times[-1] < song.duration
     level = abs(song.vocals[(times * song.sr).astype(int)])
     assert level[hz > 0].mean() > 4 * level[hz == 0].mean()
+
+
+def test_the_stereo_example_has_a_centred_singer_and_a_band_that_is_not(data):
+    voice, band = load_example("stereo").stems()
+    assert_allclose(voice[0], voice[1])
+    assert np.corrcoef(band)[0, 1] < 0.9
+    assert voice.std() == pytest.approx(to_mono(band).std(), rel=0.1)
