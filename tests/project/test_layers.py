@@ -12,12 +12,12 @@ from sepcore.aliases import MOVED
 # From the top down. A module belongs to the longest name that its path starts with.
 LAYERS = """
     __main__ warm_up cli
-    workbook.released workbook.chapters workbook.homework
+    workbook.released workbook.chapters workbook.pages workbook.homework
     workbook.__init__ workbook.widgets workbook.songs workbook.memory workbook
     evaluation.__init__ evaluation.papers evaluation evaluation.measures
     __init__ long_files separation
     hybrid network source_filter discriminant power_gmm spectral_gmm
-    data modelling audio audio.decoding base errors aliases
+    data modelling audio audio.decoding base saving errors aliases
 """.split()
 PACKAGE = ROOT / "sepcore"
 MODULES = {

@@ -24,10 +24,10 @@ from sepcore.workbook.memory.limit import memory_warning
 from sepcore.workbook.songs.user_song import YOUR_SONG, Choice, scanned
 from sepcore.workbook.widgets.answers import kept_answers
 from sepcore.workbook.widgets.cell_memory import keep_settings, running_cell
-from sepcore.workbook.widgets.colab import Panel
 from sepcore.workbook.widgets.controls import Control
 from sepcore.workbook.widgets.explorer import Explorer, Settings
 from sepcore.workbook.widgets.method_controls import method_controls, options_from
+from sepcore.workbook.widgets.panel import Panel
 from sepcore.workbook.widgets.song_chooser import SongChooser, menu
 from sepcore.workbook.widgets.view import Code, View, forget_stages, run
 

@@ -103,6 +103,22 @@ class Control:
             return next(text for text, option in self.values.items() if option == value)
         return f"{self.symbol or self.meaning} = {format_value(value)}"
 
+    def spell_out(self, value: Any) -> str:
+        """The setting for a reader who cannot see the control, such as "Q states: 32".
+
+        Parameters
+        ----------
+        value : object
+            One of this control's values.
+
+        Returns
+        -------
+        str
+            Text for a saved panel.
+        """
+        text = self.describe(value) if isinstance(self.values, Mapping) else format_value(value)
+        return f"{self.symbol} {self.meaning}: {text}".strip()
+
 
 def control_grids(controls: Sequence[Control], inputs: Mapping[str, Any]) -> tuple[Any, Any, Any]:
     """The main controls, the folded ones, and the button that shows those."""

@@ -19,12 +19,14 @@ from sepcore.workbook.widgets.answers import Answer, kept_answers, neighbours
 from sepcore.workbook.widgets.answers import Settings as Settings
 from sepcore.workbook.widgets.cell_memory import keep_settings
 from sepcore.workbook.widgets.clips import make_clips
-from sepcore.workbook.widgets.colab import Panel, in_colab
+from sepcore.workbook.widgets.colab import in_colab
 from sepcore.workbook.widgets.controls import Control, control_grids
 from sepcore.workbook.widgets.look_ahead import Job
 from sepcore.workbook.widgets.markup import error_html, memory_html, plain, scores_html
+from sepcore.workbook.widgets.panel import Panel
 from sepcore.workbook.widgets.player import Player
 from sepcore.workbook.widgets.song_menu import SongMenu
+from sepcore.workbook.widgets.still import DrawPlayer, still_html
 from sepcore.workbook.widgets.transfer import Downloads
 from sepcore.workbook.widgets.view import View
 from sepcore.workbook.widgets.worker import SupersededError, Worker
@@ -159,6 +161,17 @@ class Explorer(Panel):
 
     def _summary(self, settings: Settings) -> str:
         return ", ".join(control.describe(settings[control.name]) for control in self._controls)
+
+    def _still(self, draw_player: DrawPlayer) -> str:
+        with self._display:
+            settings = self._shown.settings if self._shown else self.settings
+            facts = [each.spell_out(settings[each.name]) for each in self._controls]
+            if self._shown and self._shown.song:
+                facts.append(f"song: {self._shown.song.label}")
+            heading = "Settings" if self._shown else "No result yet. Settings"
+            parts = self._messages, self._result, self._call
+            shown = "".join(still_html(part, draw_player) for part in parts)
+        return plain(f"{heading}: {'; '.join(facts) or 'none'}.") + shown
 
     def _build(self) -> None:
         self.player = Player()

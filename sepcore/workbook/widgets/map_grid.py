@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import html
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,7 +15,9 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from sepcore.workbook.widgets.controls import Control, format_value
+from sepcore.workbook.widgets.markup import plain
 
+_SIGNS = {"paper": "◆", "best": "★"}  # as in map_grid.js
 _LIGHT_LEVEL = 0.45  # of viridis: above it, black text reads better than white
 _LEAST_RANGE = 1.0  # dB or %: smaller differences are not stretched over all the colours
 
@@ -46,6 +50,29 @@ class MapGrid(anywidget.AnyWidget):
         with self.hold_sync():
             self.cells = [None if each is None else _cell(each, top, span) for each in scores]
             self.marks = marks
+
+    def _still(self, _: object) -> str:
+        across, *up = self.axes
+        columns, rows = across["values"], up[0]["values"] if up else [""]
+        lines = [
+            _heading(row) + "".join(map(self._still_cell, range(first, first + len(columns))))
+            for row, first in zip(rows, itertools.count(0, len(columns)))
+        ]
+        lines = ["<td></td>" + "".join(map(_heading, columns)), *reversed(lines)]
+        ways = zip(("Across", "Up"), self.axes, strict=False)
+        caption = plain(" ".join(f"{way}: {axis['name']}." for way, axis in ways))
+        table = "".join(f"<tr>{line}</tr>" for line in lines)
+        return f'{caption}<div style="overflow-x: auto"><table>{table}</table></div>'
+
+    def _still_cell(self, number: int) -> str:
+        cell = (self.cells[number] if self.cells else None) or {"text": ""}
+        signs = [sign for role, sign in _SIGNS.items() if self.marks.get(role) == number]
+        colours = f"background-color: {cell['fill']}; color: {cell['ink']}" if "ink" in cell else ""
+        return f'<td style="{colours}">{"&nbsp;".join([*signs, cell["text"]])}</td>'
+
+
+def _heading(text: str) -> str:
+    return f"<th>{html.escape(text)}</th>"
 
 
 def _cell(score: float | str, top: float, span: float) -> dict[str, Any]:

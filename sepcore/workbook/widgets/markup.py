@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import html
+from typing import TYPE_CHECKING
 
 from sepcore.errors import SepcoreError
-from sepcore.workbook.widgets.view import View
+
+if TYPE_CHECKING:  # it imports the player, whose still uses this module
+    from sepcore.workbook.widgets.view import View
 
 # Inline, since the warning may come before any player has brought the style sheet.
 _WARNING_STYLE = (
@@ -17,6 +20,11 @@ _WARNING_STYLE = (
 def plain(text: str, css_class: str = "") -> str:
     """HTML that shows `text` as it is, safe from markup and from the maths typesetter."""
     return f'<div class="tex2jax_ignore mathjax_ignore {css_class}">{html.escape(text)}</div>'
+
+
+def small_print(text: str) -> str:
+    """A remark under a still."""
+    return f'<div class="sepcore-small-print"><small>{html.escape(text)}</small></div>'
 
 
 def error_html(error: BaseException) -> str:

@@ -1,5 +1,6 @@
 // The player's browser half. player.py sends `playlist` and, for each track, a
 // `clip_<slot>` and an `image_<slot>`. A message brings a sound that may be listed next.
+// On a page with no kernel the model is `lazy`: its clips are addresses, fetched once Play is pressed.
 
 const FADE = 0.012; // seconds: long enough not to click, too short to hear as a gap
 const KEPT_SOUNDS = 10; // decoded, counting those that are listed; player.py has the same number
@@ -23,14 +24,17 @@ class Transport {
     return this.loop ? elapsed % duration : Math.min(elapsed, duration);
   }
 
-  play(position = this.position) {
-    if (!this.buffer) return;
+  open(sampleRate) {
     // A context at the audio's own rate resamples better than a buffer source does.
-    if (this.context?.sampleRate !== this.buffer.sampleRate) {
+    if (this.context?.sampleRate !== sampleRate) {
       this.close();
-      this.context = new AudioContext({ sampleRate: this.buffer.sampleRate });
+      this.context = new AudioContext({ sampleRate });
     }
     this.context.resume();
+  }
+
+  play(position = this.position) {
+    this.open(this.buffer.sampleRate);
     this.playing = true;
     this.origin = this.context.currentTime - (position < this.buffer.duration ? position : 0);
     this.crossfade();
@@ -93,9 +97,15 @@ function add(parent, tag, className, text = "") {
   return parent.appendChild(child);
 }
 
-function decode(view, rate) {
-  const copy = view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
-  return new OfflineAudioContext(1, 1, rate).decodeAudioData(copy);
+async function bytesOf(audio) {
+  if (typeof audio !== "string") return audio.buffer.slice(audio.byteOffset, audio.byteOffset + audio.byteLength);
+  const response = await fetch(audio);
+  if (!response.ok) throw new Error(`the server answered ${response.status}`);
+  return response.arrayBuffer();
+}
+
+async function decode(audio, rate) {
+  return new OfflineAudioContext(1, 1, rate).decodeAudioData(await bytesOf(audio));
 }
 
 function subtract(whole, part) {
@@ -118,6 +128,10 @@ class Sounds {
     const sound = this.decoded.get(digest) ?? decode(audio, rate);
     this.decoded.delete(digest);
     this.decoded.set(digest, sound);
+    sound.catch(() => {
+      this.decoded.delete(digest); // so that the next press tries again
+      this.rest = {};
+    });
     for (const old of this.decoded.keys()) {
       if (this.decoded.size > KEPT_SOUNDS && !this.listed.includes(old)) this.decoded.delete(old);
     }
@@ -177,7 +191,7 @@ function render({ model, el }) {
   const axes = add(stage, "div", "");
   const marks = add(stage, "div", "");
   const playhead = add(stage, "div", "sepcore-playhead");
-  Object.assign(stage, { tabIndex: 0, role: "slider", ariaLabel: "Position in seconds" });
+  Object.assign(stage, { tabIndex: 0, role: "slider", ariaLabel: "Position in seconds", ariaValueMin: 0 });
   stage.title = "Click to seek. Keys: arrows seek, space plays, digits pick a track.";
   stage.dataset.lmSuppressShortcuts = "true";
 
@@ -190,15 +204,19 @@ function render({ model, el }) {
   let chosen = null;
   let loads = 0;
   let frame = 0;
+  let wanted = !model.get("lazy"); // whether to load any sound
+  let starting = false; // Play was pressed before the sound had come
+
+  const length = () => transport.buffer?.duration ?? model.get("playlist").duration ?? 1;
 
   function refresh() {
     cancelAnimationFrame(frame);
     const { position, playing } = transport;
-    const duration = transport.buffer?.duration ?? 1;
+    const duration = length();
     playhead.style.left = `${(100 * position) / duration}%`;
     const start = model.get("start");
     readout.textContent = `${clock(start + position)} / ${clock(start + duration)}`;
-    playButton.textContent = playing ? "Pause" : "Play";
+    playButton.textContent = playing || starting ? "Pause" : "Play";
     loopButton.ariaPressed = String(transport.loop);
     Object.assign(stage, { ariaValueNow: position.toFixed(2), ariaValueMax: duration.toFixed(2) });
     if (playing) frame = requestAnimationFrame(refresh);
@@ -242,7 +260,7 @@ function render({ model, el }) {
     image.classList.toggle("sepcore-outdated", !current);
     if (!current || picture === drawn) return;
     URL.revokeObjectURL(image.src);
-    image.src = URL.createObjectURL(new Blob([picture.jpeg], { type: "image/jpeg" }));
+    image.src = picture.address ?? URL.createObjectURL(new Blob([picture.jpeg], { type: "image/jpeg" }));
     image.alt = `Spectrogram of ${chosen}`;
     drawn = picture;
   }
@@ -257,11 +275,15 @@ function render({ model, el }) {
     const listening = playlist.tracks.findIndex(({ name }) => name === chosen);
     const slot = Math.max(listening, cued && clips.length > 1 ? 1 : 0);
     sounds.listed = playlist.tracks.map(({ digest }) => digest);
-    const buffer = await sounds.of(playlist, clips, slot); // first, the one that is being heard
-    if (turn !== loads || !buffer) return;
+    if (wanted) {
+      root.classList.add("sepcore-loading");
+      const buffer = await sounds.of(playlist, clips, slot); // first, the one that is being heard
+      if (turn !== loads || !buffer) return;
+      root.classList.remove("sepcore-loading");
+      if (buffer !== transport.buffer) root.dataset.rms = rootMeanSquare(buffer).toPrecision(7);
+      transport.use(buffer);
+    }
     chosen = playlist.tracks[slot].name;
-    if (buffer !== transport.buffer) root.dataset.rms = rootMeanSquare(buffer).toPrecision(7);
-    transport.use(buffer);
     const names = playlist.tracks.map(({ name }) => name);
     const layout = JSON.stringify([names, playlist.duration, playlist.top_hz, model.get("start")]);
     if (layout !== laidOut) {
@@ -273,12 +295,16 @@ function render({ model, el }) {
     drawMarks(model.get("marks"));
     drawSpectrogram(slot, playlist.tracks[slot]);
     cue = model.get("cue");
-    if (cued && !transport.playing) toggle();
+    if ((cued || starting) && !transport.playing) toggle();
     refresh();
+    if (!wanted) return;
     await Promise.all(playlist.tracks.map((track, other) => track.remainder || sounds.of(playlist, clips, other)));
   }
 
   function fail(error) {
+    starting = false;
+    root.classList.remove("sepcore-loading");
+    refresh();
     readout.textContent = `Could not load the audio: ${error.message}`;
   }
 
@@ -295,16 +321,20 @@ function render({ model, el }) {
   }
 
   function toggle() {
-    if (transport.playing) transport.pause();
+    const stopping = transport.playing || (starting && !transport.buffer);
+    if (stopping) return giveWay();
+    window.dispatchEvent(new Event(STARTED)); // which pauses every other player
+    if (transport.buffer) transport.play();
     else {
-      window.dispatchEvent(new Event(STARTED)); // which pauses every other player
-      transport.play();
+      starting = wanted = true;
+      transport.open(model.get("playlist").rate); // Safari allows that only during the click
+      reload();
     }
     refresh();
   }
 
   function seek(position) {
-    if (transport.buffer) transport.seek(Math.min(Math.max(position, 0), transport.buffer.duration));
+    transport.seek(Math.min(Math.max(position, 0), length()));
     refresh();
   }
 
@@ -316,10 +346,10 @@ function render({ model, el }) {
   };
   clearButton.onclick = () => saveMarks([]);
   stage.onpointerdown = (down) => {
-    if (down.button !== 0 || !transport.buffer) return;
+    if (down.button !== 0) return;
     const box = stage.getBoundingClientRect();
     const share = (event) => Math.min(Math.max((event.clientX - box.left) / box.width, 0), 1);
-    const time = (event) => share(event) * transport.buffer.duration;
+    const time = (event) => share(event) * length();
     const dragged = (event) => model.get("marking") && Math.abs(event.clientX - down.clientX) > 3;
     const span = (event) => [down, event].map((end) => model.get("start") + time(end)).sort((a, b) => a - b);
     const withDrag = (event) => [...model.get("marks"), span(event)];
@@ -340,7 +370,12 @@ function render({ model, el }) {
     event.preventDefault();
     event.stopPropagation();
   };
-  const giveWay = () => transport.pause();
+  function giveWay() {
+    if (!transport.playing && !starting) return;
+    starting = false;
+    transport.pause();
+    refresh();
+  }
   window.addEventListener(STARTED, giveWay);
   // A sound that fails here fails again, and is reported, if it is ever listed.
   const receive = ({ digest, rate }, [audio]) => sounds.add(digest, audio, rate).catch(() => {});

@@ -14,11 +14,12 @@ from sepcore.data import Song
 from sepcore.modelling.mixture import Separation
 from sepcore.workbook.drawing import colour_of
 from sepcore.workbook.widgets.clips import MAX_TRACKS, TOP_HZ, Clip, make_clips
+from sepcore.workbook.widgets.still import DrawPlayer, WithStill
 
 _KEPT_SOUNDS = 10  # as in player.js
 
 
-class Player(anywidget.AnyWidget):
+class Player(WithStill, anywidget.AnyWidget):
     """Tracks of one length, switched without a gap and played under one gain.
 
     Audio travels as FLAC: a lossy codec would add artefacts of its own to those under study.
@@ -41,6 +42,7 @@ class Player(anywidget.AnyWidget):
     excerpt: Any = traitlets.List().tag(sync=True)  # one [start, end], drawn along the top
     start = traitlets.Float(0).tag(sync=True)  # the song's time at the tracks' first sample
     cue = traitlets.Int(0).tag(sync=True)  # a rise starts playing, and leaves the first track
+    _blind = False  # whether a still must leave out the spectrograms
 
     def __init__(self, tracks: Mapping[str, FloatArray] | None = None, sr: int = 0) -> None:
         super().__init__()
@@ -134,6 +136,9 @@ class Player(anywidget.AnyWidget):
         for slot, clip in enumerate(clips):
             if getattr(self, f"image_{slot}").get("digest") != clip.digest:
                 setattr(self, f"image_{slot}", {"digest": clip.digest, "jpeg": clip.image})
+
+    def _still(self, draw_player: DrawPlayer) -> str:
+        return draw_player(self) if self.playlist else ""
 
 
 def tracks_of(song: Song, result: Separation | None = None) -> dict[str, FloatArray]:

@@ -18,8 +18,8 @@ from sepcore.data.song import describe_audio
 from sepcore.errors import SepcoreError, SepcoreWarning
 from sepcore.workbook.songs.marks import Marks, Span, read_marks
 from sepcore.workbook.songs.user_song import FOLDER, Choice, remembered_choices, scanned, tape
-from sepcore.workbook.widgets.colab import Panel
 from sepcore.workbook.widgets.markup import error_html, plain
+from sepcore.workbook.widgets.panel import Panel
 from sepcore.workbook.widgets.player import Player
 from sepcore.workbook.widgets.transfer import Downloads, Upload
 

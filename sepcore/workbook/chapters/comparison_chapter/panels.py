@@ -15,8 +15,9 @@ from sepcore.data import Song
 from sepcore.evaluation import high_pass, nsdr
 from sepcore.evaluation.papers.held_out import SUPERVISED_METHODS
 from sepcore.separation import BLIND_METHODS, separate
-from sepcore.workbook.widgets.colab import Panel
+from sepcore.workbook.widgets.panel import Panel
 from sepcore.workbook.widgets.player import Player
+from sepcore.workbook.widgets.still import DrawPlayer
 
 
 def all_voices(song: Song) -> dict[str, FloatArray]:
@@ -79,11 +80,17 @@ class SideBySide(Panel):
         else:
             tracks = {f"Voice: {name}": self._voices[name] for name in names}
         (self.add_class if blind else self.remove_class)("sepcore-blind")
+        self.player._blind = blind
         self.blind.description = "Reveal" if blind else "Listen blind"
         self.player.show(
             {"Mixture": song.mixture, **tracks, "True voice": song.stems()[0]}, song.sr
         )
         self._scores.value = "" if blind else self._table()._repr_html_()
+
+    def _still(self, draw_player: DrawPlayer) -> str:
+        table = self._table()._repr_html_()
+        folded = f"<details><summary>Reveal</summary>{table}</details>"
+        return draw_player(self.player) + (folded if self.blind.value else table)
 
     def _table(self) -> Table:
         song = self._song
