@@ -139,7 +139,7 @@ def picture(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Picture]:
     Returns
     -------
     function
-        Takes the same arguments, and returns the figure as a PNG, described by its titles.
+        Takes the same arguments, and returns the figure as a PNG, described by its labels.
     """
     layouts: dict[object, list[Any]] = {}
 
@@ -159,8 +159,18 @@ def as_picture(figure: Figure, canvas: Any) -> Picture:
     image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
     png = io.BytesIO()
     image.convert("RGB").save(png, "PNG", compress_level=2)
-    titles = filter(None, (ax.get_title(loc="left") for ax in figure.axes))
-    return Picture(png.getvalue(), "; ".join(titles))
+    return Picture(png.getvalue(), " ".join(filter(None, map(_describe, figure.axes))))
+
+
+def _describe(ax: Any) -> str:
+    """A plot in words: its title, its axes and its legend."""
+    x, y, legend = ax.get_xlabel(), ax.get_ylabel(), ax.get_legend()
+    if ax.get_label() == "<colorbar>":
+        return y and f"Colour: {y}."
+    names = [text.get_text() for text in legend.get_texts()] if legend else []
+    shown = ", ".join(names)
+    parts = ax.get_title(loc="left"), x and f"Across: {x}", y and f"Up: {y}"
+    return " ".join(f"{part}." for part in (*parts, shown and f"Shown: {shown}") if part)
 
 
 def _draw_with_known_layout(figure: Figure, canvas: Any, layouts: dict[object, list[Any]]) -> None:

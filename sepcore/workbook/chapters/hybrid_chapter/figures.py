@@ -43,6 +43,7 @@ def u_shape() -> Figure:
     figure, (ax,) = panels(height=2.9)
     ax.set(xlim=(-4.9, 4.9), ylim=(len(CHANNELS) + 0.75, -0.55))
     ax.set_axis_off()
+    label(ax, "The U-Net: from the features down through its levels, and up again to the mask")
     boxes = {}
     for level, maps in enumerate((None, *CHANNELS)):
         ms = 1000 * 2**level * TRANSFORM.hop_length // SAMPLE_RATE
