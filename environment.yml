@@ -16,6 +16,8 @@ dependencies:
   - librosa>=0.11
   - libsndfile>=1.2  # writes MP3
   - matplotlib-base>=3.9  # matplotlib, without Qt
+  - nbclient>=0.10
+  - nbconvert>=7.16
   - nbformat>=5.9
   - numba>=0.60
   - numpy>=2.0
@@ -33,4 +35,5 @@ dependencies:
   - pip
   - pip:
       - stempeg>=0.2.4  # conda-forge's build leaves out the song that we want it for
+      - ziamath>=0.13
       - --editable .

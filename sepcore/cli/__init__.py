@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import sepcore
-from sepcore.cli import evaluate, fetch, handout, lab, mark, reproduce, separate, train
+from sepcore.cli import evaluate, export, fetch, handout, lab, mark, reproduce, separate, train
 from sepcore.cli.console import report, say_lines, warnings_as_lines
 from sepcore.cli.interrupts import stopping_on_interrupt
 from sepcore.cli.plugins import load_plugins
@@ -54,7 +54,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(prog="sepcore", description=sepcore.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"sepcore {sepcore.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (separate, evaluate, reproduce, train, fetch, lab, handout, mark):
+    for module in (separate, evaluate, reproduce, train, fetch, lab, handout, mark, export):
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False

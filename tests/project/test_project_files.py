@@ -19,8 +19,9 @@ CONDA_NAMES = {
     "soundfile": "pysoundfile",
     "soxr": "soxr-python",
 }
-# conda-forge builds stempeg without its data folder, which holds the example "falcon".
-FROM_PIP = {"stempeg"}
+# conda-forge builds stempeg without its data folder, which holds the example "falcon". We know
+# of no build of ziamath there.
+FROM_PIP = ("stempeg", "ziamath")
 
 
 @pytest.mark.parametrize(

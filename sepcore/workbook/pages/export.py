@@ -1,0 +1,136 @@
+"""A notebook as one HTML file, which plays its sound."""
+
+from __future__ import annotations
+
+import base64
+import copy
+import html
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from jinja2 import DictLoader, pass_context
+from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+
+from sepcore.errors import SepcoreError, SepcoreWarning
+from sepcore.saving import WIDGET_VIEW
+from sepcore.workbook.drawing import Picture
+from sepcore.workbook.pages.assets import page_script, page_style
+from sepcore.workbook.pages.mathematics import share_glyphs, typeset
+
+_NO_STILL = "<p><i>A widget was here, but the notebook holds no copy of what it showed.</i></p>"
+# nbconvert's own page, less all that it loads from other hosts.
+_TEMPLATE = """
+{% extends "lab/index.html.j2" %}
+{% block html_head_js %}<link rel="icon" href="data:,">{% endblock %}
+{% block jupyter_widgets %}{% endblock %}
+{% block html_head_js_mathjax %}{% endblock %}
+{% block html_head_js_mermaidjs %}{% endblock %}
+{% block html_head_css %}
+<style>
+{{ resources.sepcore.style }}
+main { max-width: 1140px; margin: auto; }
+.jp-InputArea-editor .highlight { overflow-x: auto; }
+</style>
+<script>{{ resources.sepcore.script }}</script>
+{% endblock %}
+"""
+_BODY = re.compile(r"(?<=<main>).*(?=</main>)", re.S)
+
+
+def picture_in(output: Any) -> Picture | None:
+    """The `Picture` that left this output, if one did."""
+    description = output.get("metadata", {}).get("image/png", {}).get("alt")
+    png = output.get("data", {}).get("image/png")
+    return Picture(base64.b64decode(png), description) if png and description else None
+
+
+def has_outputs(notebook: Any) -> bool:
+    """Whether the notebook was run before it was saved."""
+    return any(cell.get("outputs") for cell in notebook.cells)
+
+
+def as_page(notebook: Any, path: Path) -> str:
+    """The HTML of a notebook's cells and outputs. Its own pictures are sought beside `path`."""
+    notebook = copy.deepcopy(notebook)
+    notebook.metadata.pop("widgets", None)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    for cell in code:
+        cell.outputs = [output for output in cell.get("outputs", ()) if not _is_live(output)]
+    outputs = [output for cell in code for output in cell.outputs]
+    if lost := [output for output in outputs if _is_bare_widget(output)]:
+        warnings.warn(
+            f"{len(lost)} of the widgets in {path} left no copy of what they showed; "
+            "if they are sepcore's, --run makes one",
+            SepcoreWarning,
+            stacklevel=2,
+        )
+    for output in lost:
+        output.data = {"text/html": _NO_STILL}
+    for output in outputs:
+        _add_html(output)
+    resources = {
+        "metadata": {"name": path.stem, "path": str(path.parent)},
+        "sepcore": {"style": page_style(), "script": page_script()},
+    }
+    page, _ = _Exporter().from_notebook_node(notebook, resources)
+    return _BODY.sub(lambda body: share_glyphs(body[0]), page)
+
+
+def _is_live(output: Any) -> bool:
+    return "live" in output.get("metadata", {}).get("sepcore", ())
+
+
+def _is_bare_widget(output: Any) -> bool:
+    data = output.get("data", {})
+    return WIDGET_VIEW in data and data.keys() <= {WIDGET_VIEW, "text/plain"}
+
+
+def _add_html(output: Any) -> None:
+    """Nbconvert would drop a picture's description, and leave TeX to a script from elsewhere."""
+    data = output.get("data", {})
+    if "text/html" in data:
+        return
+    if picture := picture_in(output):
+        data["text/html"] = picture.as_html()
+    elif "text/latex" in data:
+        tex = data["text/latex"].strip().strip("$").removeprefix("\\displaystyle")
+        data["text/html"] = _formula(tex, display=True)
+
+
+def _formula(tex: str, *, display: bool) -> str:
+    """What cannot be drawn is shown as it was typed: a slip must not cost a student the page."""
+    try:
+        return typeset(tex, display=display)
+    except SepcoreError:
+        return f"<code>{html.escape(tex)}</code>"
+
+
+class _Renderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return _formula(body, display=False)
+
+    def block_math(self, body: str) -> str:
+        return _formula(body, display=True)
+
+    def latex_environment(self, name: str, body: str) -> str:
+        whole = body if name.startswith("equation") else f"\\begin{{{name}}}{body}\\end{{{name}}}"
+        return _formula(whole, display=True)
+
+
+class _Exporter(HTMLExporter):
+    def __init__(self) -> None:
+        loader = DictLoader({"sepcore.html.j2": _TEMPLATE})
+        super().__init__(extra_loaders=[loader], template_file="sepcore.html.j2")  # type: ignore[no-untyped-call]
+
+    @pass_context
+    def markdown2html(self, context: Any, source: str) -> str:
+        renderer = _Renderer(
+            escape=False,
+            attachments=context.get("cell", {}).get("attachments", {}),
+            embed_images=True,
+            path=context["resources"]["metadata"]["path"],
+        )
+        return MarkdownWithMath(renderer=renderer).render(source)

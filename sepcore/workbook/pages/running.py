@@ -1,0 +1,33 @@
+"""Running a notebook for its outputs."""
+
+from __future__ import annotations
+
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from nbclient import NotebookClient
+from nbclient.exceptions import DeadKernelError
+
+from sepcore.errors import SepcoreError
+
+_PATIENCE_SECONDS = 300  # for a kernel on a busy machine to start, or to hand over its outputs
+
+
+def run_notebook(notebook: Any, folder: Path) -> None:
+    """Fill in the outputs, working in `folder`. A cell's error is an output like any other."""
+    client = NotebookClient(
+        notebook,
+        kernel_name="python3",  # the author's own may have a name that is unknown here
+        allow_errors=True,
+        startup_timeout=_PATIENCE_SECONDS,
+        iopub_timeout=_PATIENCE_SECONDS,
+        store_widget_state=False,
+        resources={"metadata": {"path": str(folder)}},
+    )
+    try:
+        client.execute(stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    except DeadKernelError as error:
+        raise SepcoreError("the kernel died, perhaps for want of memory") from error
+    except (KeyError, OSError, RuntimeError) as error:
+        raise SepcoreError(f"cannot start a Python kernel: {error}") from error
