@@ -3,7 +3,7 @@ BIN := .venv/bin
 # An older release with a wheel is better than a newer one that needs a compiler.
 WHEELS ?= --only-binary=:all:
 
-.PHONY: lab test lint docs bench models hybrid-models network-model results
+.PHONY: lab test lint docs site bench models hybrid-models network-model results
 
 # JupyterLab's own options go in ARGS: make lab ARGS="--no-browser --port 8900"
 lab: .venv/.workbook
@@ -19,6 +19,10 @@ lint: .venv/.dev
 
 docs: .venv/.workbook
 	$(BIN)/python docs/generate.py
+
+# The chapters link to Binder if REPOSITORY is the address at which this repository is public.
+site: .venv/.site
+	$(BIN)/python -m website --repository "$(REPOSITORY)" $(ARGS)
 
 # Rebuilds the shipped models. docs/models.md says what the folders hold.
 DATA ?= ../shared/data
@@ -79,6 +83,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet $(WHEELS) --editable ".[workbook,dev]"
 	$(BIN)/python -m sepcore.warm_up
 	touch $@ .venv/.workbook
+
+.venv/.site: .venv/.workbook
+	$(BIN)/python -m pip install --quiet $(WHEELS) --editable ".[site]"
+	touch $@
 
 .venv/.train: .venv/.workbook
 	$(BIN)/python -m pip install --quiet $(WHEELS) --editable ".[train]"

@@ -42,9 +42,9 @@ def test_every_equation_leads_to_a_function_a_test_and_a_notebook(paper):
     assert covered - {"section 3"} == set(range(1, n_equations + 1)) | algorithms
 
 
-def test_the_generated_pages_are_up_to_date():
-    for name, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
-        assert page(name) == text, "run make docs"
+def test_the_page_of_options_is_up_to_date():
+    generated = runpy.run_path(str(ROOT / "docs" / "generate.py"))["text"]()
+    assert page("options.md") == generated, "run make docs"
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

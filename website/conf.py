@@ -1,0 +1,63 @@
+"""Sphinx's settings, and its use of our own typesetting."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+
+import sepcore
+from sepcore.workbook.pages.mathematics import share_glyphs, typeset
+
+project = html_title = "sepcore"
+release = sepcore.__version__
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+
+nb_execution_mode = "off"  # chapters.py has run them, under the guard
+nb_merge_streams = True
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+
+default_role = "code"
+add_module_names = False
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # the docstrings give shapes, which say more
+napoleon_google_docstring = napoleon_use_rtype = False
+napoleon_use_ivar = True
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_theme_options: dict[str, Any] = {"top_of_page_buttons": []}
+html_favicon = str(Path(__file__).with_name("icon.svg"))
+html_css_files, html_js_files = ["sepcore.css"], ["sepcore.js"]
+html_copy_source = html_show_copyright = False
+html_math_renderer = "drawn"
+
+
+def _keep_bars(_app: Any, _kind: str, _name: str, _thing: Any, _options: Any, lines: Any) -> None:
+    """|X| is a magnitude in a docstring, where reStructuredText would see a substitution."""
+    lines[:] = [re.sub(r"`.*?`|\|", lambda m: r"\|" if m[0] == "|" else m[0], x) for x in lines]
+
+
+def _visit_formula(writer: Any, node: Any) -> None:
+    writer.body.append(typeset(node.astext(), display=isinstance(node, nodes.math_block)))
+    raise nodes.SkipNode
+
+
+def _share_glyphs(_app: Any, _name: str, _template: str, context: Any, _tree: Any) -> None:
+    if "body" in context:
+        context["body"] = share_glyphs(context["body"])
+
+
+def _find_static_files(app: Any, config: Any) -> None:
+    config.html_static_path = [str(app.srcdir / "_static")]
+
+
+def setup(app: Any) -> None:
+    app.add_html_math_renderer("drawn", (_visit_formula, None), (_visit_formula, None))
+    app.connect("autodoc-process-docstring", _keep_bars)
+    app.connect("config-inited", _find_static_files)
+    app.connect("html-page-context", _share_glyphs)
