@@ -17,7 +17,7 @@ import nbformat
 from sepcore.base.files import replacing_in
 from sepcore.cli.lab import original_notebooks
 from sepcore.errors import SepcoreError
-from sepcore.workbook.homework.notebook_files import read_notebook
+from sepcore.workbook.homework.notebook_files import without_outputs
 from sepcore.workbook.pages.export import picture_in
 from sepcore.workbook.pages.running import run_notebook
 from website.media import store_figures
@@ -52,16 +52,6 @@ def run_chapters(folder: Path) -> None:
             list(pool.map(partial(run_chapter, media), notebooks, notebooks.values()))
         for name, notebook in notebooks.items():
             write_notebook(notebook, new / name)
-
-
-def without_outputs(path: Path) -> Any:
-    """A notebook with nothing in it that its last reader saved, such as a song's sound."""
-    notebook = read_notebook(path)
-    notebook.metadata.pop("widgets", None)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.update(outputs=[], execution_count=None)
-    return notebook
 
 
 def write_notebook(notebook: Any, path: Path) -> None:

@@ -11,9 +11,9 @@ from urllib.parse import quote
 
 from sepcore.cli.lab import original_notebooks
 from sepcore.errors import SepcoreError
-from sepcore.workbook.homework.notebook_files import read_notebook
+from sepcore.workbook.homework.notebook_files import read_notebook, without_outputs
 from sepcore.workbook.pages.assets import page_script, page_style
-from website.chapters import NOT_RUN, without_outputs, write_notebook
+from website.chapters import NOT_RUN, write_notebook
 from website.media import PLACE
 from website.recordings import STAND_INS
 from website.reference import reference_pages
@@ -30,8 +30,9 @@ _MANUAL = (
 )
 _PAGE_OF_THE_MANUAL = re.compile(r"`docs/(\w+\.md)`")
 _FINISHED_RUN = (
-    "This page is a finished run of a notebook, and its players work. To run a cell, move every "
-    "control or have an exercise checked, [open the workbook](../docs/install.md)."
+    "This page is a finished run of a notebook. Its players work, and a figure opens at full size "
+    "when you press it. To run a cell, move every control or have an exercise checked, "
+    "[open the workbook](../docs/install.md)."
 )
 _HOW_TO_RUN = (
     "This notebook works on a song of yours, so it needs Python, and none of its panels can be "

@@ -11,7 +11,7 @@ import nbformat
 
 from sepcore.base.files import replacing_in
 from sepcore.errors import SepcoreError
-from sepcore.workbook.homework.notebook_files import read_notebook
+from sepcore.workbook.homework.notebook_files import read_notebook, without_outputs
 
 _FOLDED_ANSWER = re.compile(r"\s*<details>\s*<summary>(Solution|Answer)\b.*?</details>", re.S)
 
@@ -30,7 +30,7 @@ def write_handouts(notebooks: Sequence[Path], folder: Path, *, originals: Sequen
             raise SepcoreError(f"two of the notebooks are called {path.name}")
         if (folder / path.name).exists():  # it may be a student's work, or the lecturer's own
             raise SepcoreError(f"{folder / path.name} exists already; choose a new folder")
-        texts[path.name] = _without_solutions(read_notebook(path), stubs)
+        texts[path.name] = _without_solutions(without_outputs(path), stubs)
     with replacing_in(folder) as new:
         for name, text in texts.items():
             (new / name).write_text(text, encoding="utf-8")
@@ -38,10 +38,8 @@ def write_handouts(notebooks: Sequence[Path], folder: Path, *, originals: Sequen
 
 def _without_solutions(notebook: Any, stubs: Mapping[str, str]) -> str:
     notebook.cells = [cell for cell in notebook.cells if not _is_solution(cell)]
-    notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.update(outputs=[], execution_count=None)
             cell.source = stubs.get(_exercise_in(cell), cell.source)
         else:  # an answer may share its question's cell
             cell.source = _FOLDED_ANSWER.sub("", cell.source)

@@ -44,3 +44,13 @@ def read_notebook(path: Path) -> Any:
     except (AttributeError, KeyError, TypeError, ValueError, nbformat.ValidationError) as error:
         raise SepcoreError(f"cannot read {path}: it is not a whole Jupyter notebook") from error
     return notebook
+
+
+def without_outputs(path: Path) -> Any:
+    """A notebook with nothing in it that its last reader saved, such as a song's sound."""
+    notebook = read_notebook(path)
+    notebook.metadata.pop("widgets", None)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+    return notebook
