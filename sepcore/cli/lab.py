@@ -47,9 +47,9 @@ def run(arguments: argparse.Namespace) -> int:
     return subprocess.call(command)
 
 
-def require_workbook() -> None:
-    """Refuse to go on without the packages that the notebooks need."""
-    if not all(importlib.util.find_spec(name) for name in ("jupyterlab", "anywidget")):
+def require_workbook(*more: str) -> None:
+    """Refuse to go on without the packages that the notebooks need, or any of `more`."""
+    if not all(importlib.util.find_spec(name) for name in ("jupyterlab", "anywidget", *more)):
         raise SepcoreError('the workbook needs its extra; in a checkout: pip install ".[workbook]"')
 
 

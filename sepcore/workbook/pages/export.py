@@ -47,19 +47,19 @@ def picture_in(output: Any) -> Picture | None:
     return Picture(base64.b64decode(png), description) if png and description else None
 
 
-def has_outputs(notebook: Any) -> bool:
-    """Whether the notebook was run before it was saved."""
-    return any(cell.get("outputs") for cell in notebook.cells)
+def outputs_of(notebook: Any) -> list[Any]:
+    """Those of all its cells, in order."""
+    return [output for cell in notebook.cells for output in cell.get("outputs", ())]
 
 
 def as_page(notebook: Any, path: Path) -> str:
     """The HTML of a notebook's cells and outputs. Its own pictures are sought beside `path`."""
     notebook = copy.deepcopy(notebook)
     notebook.metadata.pop("widgets", None)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    for cell in code:
-        cell.outputs = [output for output in cell.get("outputs", ()) if not _is_live(output)]
-    outputs = [output for cell in code for output in cell.outputs]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.get("outputs", ()) if not _is_live(output)]
+    outputs = outputs_of(notebook)
     if lost := [output for output in outputs if _is_bare_widget(output)]:
         warnings.warn(
             f"{len(lost)} of the widgets in {path} left no copy of what they showed; "

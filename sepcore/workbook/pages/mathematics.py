@@ -47,7 +47,10 @@ def _formula(tex: str, display: bool) -> str:
     except Exception as error:  # its parser has no common class
         raise SepcoreError(f"cannot typeset {tex!r}") from error
     box, content = re.findall(r'<svg [^>]*viewBox="(.*?)" ?/?>(.*?)(?:</svg>)?$', svg, re.S)[0]
-    _, top, width, height = (_SCALE * float(number) / _SIZE for number in box.split())
+    left, top, width, height = map(float, box.split())
+    if left < 0:  # an accent's box juts out where it has no ink
+        box, width = f"0 {top} {width + left:.3f} {height}", width + left
+    top, width, height = (_SCALE * length / _SIZE for length in (top, width, height))
     style = f"--w: {width:.3f}em; --h: {height:.3f}em; vertical-align: {-top - height:.3f}em"
     picture = f'<svg aria-hidden="true" viewBox="{box}" style="{style}">{content}</svg>'
     return f'<span class="sepcore-math">{picture}{mathml}</span>'

@@ -68,11 +68,12 @@ class MapGrid(anywidget.AnyWidget):
         cell = (self.cells[number] if self.cells else None) or {"text": ""}
         signs = [sign for role, sign in _SIGNS.items() if self.marks.get(role) == number]
         colours = f"background-color: {cell['fill']}; color: {cell['ink']}" if "ink" in cell else ""
-        return f'<td style="{colours}">{"&nbsp;".join([*signs, cell["text"]])}</td>'
+        text = "&nbsp;".join([*signs, cell["text"]])
+        return f'<td style="text-align: right; {colours}">{text}</td>'
 
 
 def _heading(text: str) -> str:
-    return f"<th>{html.escape(text)}</th>"
+    return f'<th style="text-align: right">{html.escape(text)}</th>'
 
 
 def _cell(score: float | str, top: float, span: float) -> dict[str, Any]:

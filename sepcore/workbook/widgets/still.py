@@ -28,11 +28,12 @@ _HOW_TO_REVIVE = (
     "This is a still copy. To bring it to life, open the notebook in Jupyter and choose "
     "Run ▸ Run All Cells."
 )
-# The last rule hides JupyterLab's complaint, in a notebook that `sepcore.saving` has not seen.
+# The third selector hides JupyterLab's complaint, in a notebook that `sepcore.saving` has not seen.
 _EITHER_OR = """<style>
 body:has(.LIVE) .STILL, .jp-OutputArea-child:has(.LIVE) + .jp-OutputArea-child,
 .jp-OutputArea-child:not(:has(.LIVE, .jupyter-widgets-error-widget)):has(+ * .STILL)
 { display: none }
+div.STILL pre { white-space: pre-wrap; word-break: normal }
 </style>"""
 
 

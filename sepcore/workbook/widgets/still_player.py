@@ -39,7 +39,8 @@ def player_html(playlist: Mapping[str, Any], sources: Sequence[tuple[str, str]])
         name = html.escape(track["name"])
         row = f'<b style="width: 130px; color: inherit">{name}</b>'
         if sound:
-            row += f'<audio controls preload="none" title="{name}" src="{sound}"></audio>'
+            preload = "metadata" if sound.startswith("data:") else "none"  # or it reads 0:00 / 0:00
+            row += f'<audio controls preload="{preload}" title="{name}" src="{sound}"></audio>'
         if image:
             row += (
                 f'<img loading="lazy" alt="Spectrogram of {name}" src="{image}" '
