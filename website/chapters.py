@@ -73,11 +73,15 @@ def run_chapter(media: Path, name: str, notebook: Any) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         run_notebook(notebook, Path(scratch))
     for cell in (notebook.cells.pop(0), *code):
-        for output in cell.outputs:
-            if output.output_type == "error" or output.get("name") == "stderr":
-                text = output.get("text") or _COLOUR_CODE.sub("", "\n".join(output.traceback))
-                raise SepcoreError(f"in {name}: {text.strip()}")
+        if complaints := "".join(map(_complaint, cell.outputs)):
+            raise SepcoreError(f"in {name}: {complaints.strip()}")
         _fit_outputs(cell, media)
+
+
+def _complaint(output: Any) -> str:
+    if output.output_type == "error":
+        return _COLOUR_CODE.sub("", "\n".join(output.traceback))
+    return str(output.text) if output.get("name") == "stderr" else ""
 
 
 def _fit_outputs(cell: Any, media: Path) -> None:

@@ -77,7 +77,7 @@ def _weight(file: Path, page: Any, sizes: Mapping[Path, int]) -> int:
 def _is_loaded(element: Any) -> bool:
     if element.name == "link":
         return not {"stylesheet", "icon"}.isdisjoint(element["rel"])
-    return element.has_attr("src") and element.get("preload") != "none"
+    return "src" in element.attrs and element.get("preload") != "none"
 
 
 def _bad_links(

@@ -9,16 +9,19 @@ import re
 import warnings
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from jinja2 import DictLoader, pass_context
 from nbconvert import HTMLExporter
-from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer, MarkdownWithMath
+from nbformat import ValidationError
 
 from sepcore.errors import SepcoreError, SepcoreWarning
 from sepcore.saving import WIDGET_VIEW
 from sepcore.workbook.drawing import Picture
 from sepcore.workbook.pages.assets import page_script, page_style
 from sepcore.workbook.pages.mathematics import share_glyphs, typeset
+from sepcore.workbook.widgets.still import without_hiding
 
 _NO_STILL = "<p><i>A widget was here, but the notebook holds no copy of what it showed.</i></p>"
 # nbconvert's own page, less all that it loads from other hosts.
@@ -70,12 +73,16 @@ def as_page(notebook: Any, path: Path) -> str:
     for output in lost:
         output.data = {"text/html": _NO_STILL}
     for output in outputs:
-        _add_html(output)
+        _fit_for_a_page(output)
     resources = {
         "metadata": {"name": path.stem, "path": str(path.parent)},
         "sepcore": {"style": page_style(), "script": page_script()},
     }
-    page, _ = _Exporter().from_notebook_node(notebook, resources)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # nbconvert's are about its own habits
+            page, _ = _Exporter().from_notebook_node(notebook, resources)
+    except ValidationError as error:
+        raise SepcoreError(f"{path} is not a valid notebook: {error.message[:200]}") from error
     return _BODY.sub(lambda body: share_glyphs(body[0]), page)
 
 
@@ -88,12 +95,12 @@ def _is_bare_widget(output: Any) -> bool:
     return WIDGET_VIEW in data and data.keys() <= {WIDGET_VIEW, "text/plain"}
 
 
-def _add_html(output: Any) -> None:
+def _fit_for_a_page(output: Any) -> None:
     """Nbconvert would drop a picture's description, and leave TeX to a script from elsewhere."""
     data = output.get("data", {})
     if "text/html" in data:
-        return
-    if picture := picture_in(output):
+        data["text/html"] = without_hiding(data["text/html"])
+    elif picture := picture_in(output):
         data["text/html"] = picture.as_html()
     elif "text/latex" in data:
         tex = data["text/latex"].strip().strip("$").removeprefix("\\displaystyle")
@@ -109,6 +116,12 @@ def _formula(tex: str, *, display: bool) -> str:
 
 
 class _Renderer(IPythonRenderer):
+    def image(self, text: str, url: str, title: str | None = None) -> str:
+        try:  # a space in a file's or an attachment's name is written as %20
+            return super().image(text, url if "://" in url else unquote(url), title)
+        except InvalidNotebook:  # its cell was copied without the attachment
+            return f"<i>{text}</i>"
+
     def inline_math(self, body: str) -> str:
         return _formula(body, display=False)
 

@@ -22,11 +22,14 @@ def run_notebook(notebook: Any, folder: Path) -> None:
         allow_errors=True,
         startup_timeout=_PATIENCE_SECONDS,
         iopub_timeout=_PATIENCE_SECONDS,
-        store_widget_state=False,
+        shutdown_kernel="immediate",
         resources={"metadata": {"path": str(folder)}},
     )
     try:
-        client.execute(stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        # Cell by cell, since `execute` takes over Ctrl-C and reports it as a dead kernel.
+        with client.setup_kernel(stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+            for index, cell in enumerate(notebook.cells):
+                client.execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
     except DeadKernelError as error:
         raise SepcoreError("the kernel died, perhaps for want of memory") from error
     except (KeyError, OSError, RuntimeError) as error:

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 import soundfile
+from PIL import Image
 
 from sepcore.audio import resample
 from sepcore.audio.segments import clock_span
@@ -27,6 +28,7 @@ _PLAYER_KILOBITS = 4800
 _MP3_RATE = 22_050  # Hz
 _KILOBITS_A_SECOND = {1: 48, 2: 64}  # by the number of channels
 _MP3_RANGE = (160, 8)  # kbit/s at that rate, for libsndfile's compression levels 0 and 1
+_IMAGE_PIXELS = (880, 110)  # enough for an exported page's player
 _START_STEP = 5  # s: coarse, so that a slider seldom moves the excerpt
 # Inline, since JupyterLab drops the style sheets of a notebook that it does not trust.
 _ROW = "display: flex; flex-wrap: wrap; align-items: center; gap: 2px 10px; margin: 4px 0"
@@ -105,8 +107,14 @@ def _sources(name: str, flacs: tuple[bytes, ...], start: float, end: float) -> t
     options = {"compression_level": (most - _KILOBITS_A_SECOND[len(y)]) / (most - least)}
     sound, file = resample(y, rate, _MP3_RATE).T, io.BytesIO()
     soundfile.write(file, sound, _MP3_RATE, format="MP3", bitrate_mode="CONSTANT", **options)
-    image = Clip(name, y, rate, full_scale=1, remainder=False).image
+    image = _smaller(Clip(name, y, rate, full_scale=1, remainder=False).image)
     return _address("audio/mpeg", file.getvalue()), _address("image/jpeg", image)
+
+
+def _smaller(jpeg: bytes) -> bytes:
+    file = io.BytesIO()
+    Image.open(io.BytesIO(jpeg)).resize(_IMAGE_PIXELS).save(file, "JPEG", quality=60)
+    return file.getvalue()
 
 
 def _address(kind: str, data: bytes) -> str:
