@@ -1,4 +1,4 @@
-"""The real `sepcore lab` in headless Chromium, for the browser tests and the benchmarks."""
+"""The real `sepcore lab`, and pages with no kernel, in headless Chromium."""
 
 import json
 import os
@@ -22,6 +22,7 @@ CHROMIUM = (
     or shutil.which("chromium")
     or shutil.which("chromium-browser")
 )
+LAPTOP = (1366, 768)
 _FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 _SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # keep every cell in the page
@@ -41,13 +42,52 @@ _ON_SHOW = """(panel) => [...panel.querySelectorAll(
 expect.set_options(timeout=1000 * PATIENCE)
 
 
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=CHROMIUM, args=_FLAGS, timeout=1000 * PATIENCE
+        )
+        yield browser
+        browser.close()
+
+
+def _new_page(browser, viewport):
+    page = browser.new_page(viewport=dict(zip(("width", "height"), viewport, strict=True)))
+    page.set_default_timeout(1000 * PATIENCE)
+    page.set_default_navigation_timeout(1000 * PATIENCE)
+    return page
+
+
+def _errors_of(page):
+    """A list that grows with what the page's console complains of."""
+    errors = []
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+    return errors
+
+
+@contextmanager
+def visiting(browser, home):
+    """A page that can load nothing outside `home`. It must not try to, or log any error."""
+    page = _new_page(browser, LAPTOP)
+    errors = _errors_of(page)
+
+    def refuse(route):
+        errors.append(f"asked for {route.request.url}")
+        route.abort()
+
+    page.route(lambda address: not address.startswith((home, "data:", "blob:")), refuse)
+    yield page
+    page.close()
+    assert errors == []
+
+
 class Lab:
     def __init__(self, page, server, folder):
-        self.page, self.folder, self.errors = page, folder, []
+        self.page, self.folder, self.errors = page, folder, _errors_of(page)
         self._url, self._token = server["url"], server["token"]
         self.server = psutil.Process(server["pid"])
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
 
     def command(self, name, **arguments):
         script = "([name, args]) => { window.jupyterapp.commands.execute(name, args); }"
@@ -80,6 +120,9 @@ class Lab:
         self.page.wait_for_function(_WIDGETS_ARE_DRAWN)
         for player in self.page.locator(".sepcore-player:visible").all():
             expect(player).to_have_attribute("data-rms", _ANYTHING)
+
+    def save(self):
+        self.page.evaluate("window.jupyterapp.shell.currentWidget.context.save()")
 
     def explorer(self, index, kind=".sepcore-explorer"):
         panel = self.page.locator(kind).nth(index)
@@ -133,6 +176,28 @@ def track(panel, name):
     return panel.get_by_role("button", name=name, exact=True)
 
 
+def position(player):
+    return float(player.locator(".sepcore-stage").get_attribute("aria-valuenow"))
+
+
+def play_and_switch(player):
+    """Play the first track, go on to the second, and pause. Returns their levels."""
+    first, second, *_ = player.locator(".sepcore-tracks button").all()
+    stage, loop = player.locator(".sepcore-stage"), track(player, "Loop")
+    if loop.get_attribute("aria-pressed") == "false":  # or a slow machine could miss the sound
+        loop.click()
+    first.click()
+    start = stage.get_attribute("aria-valuenow")
+    stage.press(" ")
+    expect(stage).not_to_have_attribute("aria-valuenow", start)
+    expect(first).to_have_attribute("aria-pressed", "true")
+    level = player.get_attribute("data-rms")
+    second.click()
+    expect(player).not_to_have_attribute("data-rms", level)
+    track(player, "Pause").click()
+    return float(level), float(player.get_attribute("data-rms"))
+
+
 def write_notebook(path, *sources):
     kernel = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
     cells = [nbformat.v4.new_code_cell(source) for source in sources]
@@ -147,7 +212,7 @@ def _free_port():
 
 
 @contextmanager
-def running_lab(folder, viewport=(1366, 768), *, variables=None, launcher=None):
+def running_lab(folder, viewport=LAPTOP, *, variables=None, launcher=None):
     """`variables` are added to the server's environment. `launcher` replaces `sepcore lab`."""
     for plugin, values in _SETTINGS.items():
         path = folder / "settings" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
@@ -182,15 +247,8 @@ def running_lab(folder, viewport=(1366, 768), *, variables=None, launcher=None):
             assert time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
         details = json.loads(next((folder / "runtime").glob("jpserver-*.json")).read_text())
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(
-                executable_path=CHROMIUM, args=_FLAGS, timeout=1000 * PATIENCE
-            )
-            page = browser.new_page(viewport=dict(zip(("width", "height"), viewport, strict=True)))
-            page.set_default_timeout(1000 * PATIENCE)
-            page.set_default_navigation_timeout(1000 * PATIENCE)
-            yield Lab(page, details, folder / "work")
-            browser.close()
+        with chromium() as browser:
+            yield Lab(_new_page(browser, viewport), details, folder / "work")
     finally:
         if os.name != "posix":  # where JupyterLab is a child of the command
             for child in psutil.Process(server.pid).children(recursive=True):

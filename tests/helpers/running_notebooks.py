@@ -42,7 +42,7 @@ def with_solutions(notebook):
 
 
 def run_notebook(path, folder, *, solved=False):
-    """Raise the error of any cell or panel. Returns the text of stdout and of stderr."""
+    """Raise the error of any cell or panel. Returns the text of stdout, stderr and the file."""
     notebook = nbformat.read(path, as_version=4)
     notebook = with_solutions(notebook) if solved else notebook
     notebook.cells.append(nbformat.v4.new_code_cell(CHECK_PANELS))
@@ -55,6 +55,6 @@ def run_notebook(path, folder, *, solved=False):
         resources={"metadata": {"path": folder}},
     ).execute()
     streams = [o for cell in notebook.cells for o in cell.get("outputs", []) if "text" in o]
-    return {
+    return {"saved": nbformat.writes(notebook)} | {
         name: "".join(o.text for o in streams if o.name == name) for name in ("stdout", "stderr")
     }

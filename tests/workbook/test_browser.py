@@ -5,6 +5,7 @@ from browser import (
     height_needed,
     move_any_control,
     nudge,
+    position,
     require_chromium,
     running_lab,
     settle,
@@ -31,10 +32,6 @@ def lab(tmp_path_factory):
     require_chromium()
     with running_lab(tmp_path_factory.mktemp("lab")) as lab:
         yield lab
-
-
-def position(player):
-    return float(player.locator(".sepcore-stage").get_attribute("aria-valuenow"))
 
 
 def play(player):
@@ -128,7 +125,7 @@ def test_blind_listening_hides_names_and_pictures_until_the_reveal(lab):
     play(blind)
     expect(blind.locator(".sepcore-stage")).not_to_have_attribute("aria-valuenow", "0.00")
     track(blind, "Reveal").click()
-    expect(lab.page.get_by_text("blind name")).to_be_visible()
+    expect(lab.page.locator(".jupyter-widgets").get_by_text("blind name")).to_be_visible()
     settle(lab)
     assert lab.errors == []
 
@@ -138,8 +135,9 @@ def test_the_trial_of_every_blind_method_fits_the_screen(lab, song, tmp_path):
     soundfile.write(path := tmp_path / "short.wav", song.excerpt(4, 10).mixture.T, song.sr)
     lab.open("10-your-own-song.ipynb")
     lab.run_all()
-    lab.page.locator(".sepcore-chooser input[type=file]").set_input_files(path)
-    expect(lab.page.get_by_text("short.wav: 6 s, stereo")).to_be_visible()
+    chooser = lab.page.locator(".sepcore-chooser")
+    chooser.locator("input[type=file]").set_input_files(path)
+    expect(chooser.get_by_text("short.wav: 6 s, stereo")).to_be_visible()
     for method in BLIND_METHODS:  # the default comes last, so that each choice is a change
         before = lab.explorer(0).element_handle()
         lab.page.locator("select:has(option[value=gmm-adapted])").select_option(method)

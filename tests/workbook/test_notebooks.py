@@ -30,6 +30,8 @@ def test_notebooks_run(path, recordings, request, tmp_path, monkeypatch):
     monkeypatch.delenv("MEM_LIMIT", raising=False)
     printed = run_notebook(path, tmp_path, solved=recordings == "real")
     assert printed["stderr"] == ""
+    assert len(printed["saved"].encode()) < 10_000_000
+    assert not re.search(r" object at 0x|VBox\(children", printed["saved"])
     is_a_lesson = "homework.solved(" in path.read_text(encoding="utf-8")
     assert ("This cell waits for" in printed["stdout"]) == (is_a_lesson and recordings == "none")
     loads_example = "load_example(" in path.read_text(encoding="utf-8")
