@@ -13,7 +13,7 @@ from sepcore.workbook.pages.mathematics import share_glyphs, typeset
 
 project = html_title = "sepcore"
 release = sepcore.__version__
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.githubpages", "sphinx.ext.napoleon"]
 
 nb_execution_mode = "off"  # chapters.py has run them, under the guard
 nb_merge_streams = True
