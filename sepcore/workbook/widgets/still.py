@@ -22,8 +22,8 @@ from sepcore.workbook.widgets.markup import plain, small_print
 from sepcore.workbook.widgets.still_player import saved_player
 
 DrawPlayer = Callable[[Any], str]
-_REST_SECONDS = 1.5  # without a change, before the still follows: a slider must not wait for it
-_SHOWN_TRAITS = ("value", "children", "playlist", "cells")
+_REST_SECONDS = 2  # without a change, before the still follows: a slider must not wait for it
+_SHOWN_TRAITS = ("value", "children", "playlist", "cells", "_dom_classes")
 _HOW_TO_REVIVE = (
     "This is a still copy. To bring it to life, open the notebook in Jupyter and choose "
     "Run ▸ Run All Cells."
@@ -118,7 +118,7 @@ class _Still:
             seen = self._changed_at
             time.sleep(max(seen + _REST_SECONDS - time.monotonic(), 0))
             try:
-                if seen == self._changed_at:
+                if seen == self._changed_at and "sepcore-busy" not in self._widget._dom_classes:
                     self._update()
             finally:
                 with self._lock:

@@ -27,7 +27,7 @@ from sepcore.workbook.widgets.markup import small_print
 _PLAYER_KILOBITS = 4800
 _MP3_RATE = 22_050  # Hz
 _KILOBITS_A_SECOND = {1: 48, 2: 64}  # by the number of channels
-_MP3_RANGE = (160, 8)  # kbit/s at that rate, for libsndfile's compression levels 0 and 1
+_MP3_HASTE = 7  # of LAME's 0 to 9: the sliders and Run All share the processor with it
 _IMAGE_PIXELS = (880, 110)  # enough for an exported page's player
 _START_STEP = 5  # s: coarse, so that a slider seldom moves the excerpt
 # Inline, since JupyterLab drops the style sheets of a notebook that it does not trust.
@@ -103,12 +103,23 @@ def _sources(name: str, flacs: tuple[bytes, ...], start: float, end: float) -> t
     y, rate = _decoded(flacs[0], start, end)
     if len(flacs) > 1:
         y = y - _decoded(flacs[1], start, end)[0]
-    most, least = _MP3_RANGE
-    options = {"compression_level": (most - _KILOBITS_A_SECOND[len(y)]) / (most - least)}
-    sound, file = resample(y, rate, _MP3_RATE).T, io.BytesIO()
-    soundfile.write(file, sound, _MP3_RATE, format="MP3", bitrate_mode="CONSTANT", **options)
     image = _smaller(Clip(name, y, rate, full_scale=1, remainder=False).image)
-    return _address("audio/mpeg", file.getvalue()), _address("image/jpeg", image)
+    return _address("audio/mpeg", _mp3(resample(y, rate, _MP3_RATE))), _address("image/jpeg", image)
+
+
+def _mp3(y: FloatArray) -> bytes:
+    """By PyAV, since libsndfile has no setting for the effort, and takes six times as long."""
+    import av
+
+    layout, file = ("mono", "stereo")[len(y) - 1], io.BytesIO()
+    frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(y, np.float32), "fltp", layout)
+    frame.sample_rate = _MP3_RATE
+    with av.open(file, "w", format="mp3") as container:
+        options = {"compression_level": str(_MP3_HASTE)}
+        stream: Any = container.add_stream("libmp3lame", _MP3_RATE, options, layout=layout)
+        stream.bit_rate = 1000 * _KILOBITS_A_SECOND[len(y)]
+        container.mux([*stream.encode(frame), *stream.encode()])
+    return file.getvalue()
 
 
 def _smaller(jpeg: bytes) -> bytes:
