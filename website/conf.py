@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ from docutils import nodes
 
 import sepcore
 from sepcore.workbook.pages.mathematics import share_glyphs, typeset
+from website.reference import marked_up
 
 project = html_title = "sepcore"
 release = sepcore.__version__
@@ -21,12 +21,14 @@ myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
 
+smartquotes = False  # readers copy quoted names into their code
 default_role = "code"
 add_module_names = False
 autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
 autodoc_typehints = "none"  # the docstrings give shapes, which say more
 napoleon_google_docstring = napoleon_use_rtype = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
@@ -37,9 +39,8 @@ html_copy_source = html_show_copyright = False
 html_math_renderer = "drawn"
 
 
-def _keep_bars(_app: Any, _kind: str, _name: str, _thing: Any, _options: Any, lines: Any) -> None:
-    """|X| is a magnitude in a docstring, where reStructuredText would see a substitution."""
-    lines[:] = [re.sub(r"`.*?`|\|", lambda m: r"\|" if m[0] == "|" else m[0], x) for x in lines]
+def _mark_up(_app: Any, _kind: str, _name: str, _thing: Any, _options: Any, lines: Any) -> None:
+    lines[:] = marked_up("\n".join(lines)).split("\n")
 
 
 def _visit_formula(writer: Any, node: Any) -> None:
@@ -58,6 +59,6 @@ def _find_static_files(app: Any, config: Any) -> None:
 
 def setup(app: Any) -> None:
     app.add_html_math_renderer("drawn", (_visit_formula, None), (_visit_formula, None))
-    app.connect("autodoc-process-docstring", _keep_bars)
+    app.connect("autodoc-process-docstring", _mark_up)
     app.connect("config-inited", _find_static_files)
     app.connect("html-page-context", _share_glyphs)

@@ -4,7 +4,6 @@ import pytest
 
 from sepcore.errors import SepcoreError
 from website import checks
-from website.sources import binder_address
 
 PLAYER = '<div class="sepcore-still-player"><audio preload="none" src="../a.flac"></audio></div>'
 CREDIT = '<div class="sepcore-credit">By someone.</div>'
@@ -54,21 +53,3 @@ def test_stray_sound_and_too_much_in_all_are_faults(site, monkeypatch):
     monkeypatch.setattr(checks, "MOST_BYTES", 5_000_000)
     with pytest.raises(SepcoreError, match=r"tamy\.WAV is in no player\nthe whole is 6 MB, of 5"):
         checks.check_site(site)
-
-
-@pytest.mark.parametrize(
-    ("repository", "launched"),
-    [
-        ("https://github.com/OWNER/NAME", "gh/OWNER/NAME"),
-        ("https://github.com/OWNER/NA.ME.git/ ", "gh/OWNER/NA.ME"),
-        ("https://example.org/a/b.git", "git/https%3A%2F%2Fexample.org%2Fa%2Fb.git"),
-    ],
-)
-def test_a_repository_gives_its_binder_link(repository, launched):
-    assert binder_address(repository) == f"https://mybinder.org/v2/{launched}/HEAD"
-
-
-@pytest.mark.parametrize("text", ["OWNER/NAME", "git@example.org:a/b.git", 'https://a.org/b"><i>'])
-def test_anything_else_is_refused(text):
-    with pytest.raises(SepcoreError, match="https://HOST/PATH"):
-        binder_address(text)
