@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +22,10 @@ myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
 
-smartquotes = False  # readers copy quoted names into their code
+smartquotes_action = "D"  # dashes only: readers copy quoted names into their code
 default_role = "code"
 add_module_names = False
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 autodoc_typehints = "none"  # the docstrings give shapes, which say more
 napoleon_google_docstring = napoleon_use_rtype = False
 napoleon_custom_sections = [("Attributes", "params_style")]
@@ -39,8 +39,10 @@ html_copy_source = html_show_copyright = False
 html_math_renderer = "drawn"
 
 
-def _mark_up(_app: Any, _kind: str, _name: str, _thing: Any, _options: Any, lines: Any) -> None:
-    lines[:] = marked_up("\n".join(lines)).split("\n")
+def _mark_up(_app: Any, kind: str, _name: str, thing: Any, _options: Any, lines: Any) -> None:
+    # Napoleon takes all before the colon in a property's summary for its type.
+    text = f"{inspect.getdoc(thing)}\n" if kind == "property" else "\n".join(lines)
+    lines[:] = marked_up(text).split("\n")
 
 
 def _visit_formula(writer: Any, node: Any) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from types import ModuleType
 
 import numpy as np
+from ipywidgets import Widget
 
 PACKAGES = ["sepcore"] + [
     f"sepcore.{name}"
@@ -41,16 +42,20 @@ def reference_pages() -> dict[str, str]:
 def marked_up(docstring: str) -> str:
     """A docstring in which |X| stays a magnitude, and each formula keeps its own line."""
     escaped = re.sub(r"`.*?`|\|", lambda found: r"\|" if found[0] == "|" else found[0], docstring)
-    return "\n\n".join(
-        re.sub(r"(?m)^(?=.)", "| ", paragraph) if _is_formulas(paragraph) else paragraph
-        for paragraph in escaped.split("\n\n")
-    )
+    return "\n\n".join(map(_as_lines_if_formulas, escaped.split("\n\n")))
 
 
-def _is_formulas(paragraph: str) -> bool:
-    lines = paragraph.strip("\n").split("\n")
-    opens_with_one = re.match(r"[^ :>.-].* [=∝←] ", lines[0])  # and is no field, example or list
-    return len(lines) > 1 and bool(opens_with_one) and not lines[-1].endswith(".")
+def _as_lines_if_formulas(paragraph: str) -> str:
+    opens_with_one = re.match(r"[^ :>.-].* [=∝←] ", paragraph)  # and is no field, example or list
+    if not opens_with_one or paragraph.rstrip().endswith((".", ",", ":")):
+        return paragraph
+    return re.sub(r"(?m)^(?=.)", "| ", re.sub(" {3,}", "\N{EM SPACE}", paragraph))
+
+
+def _arguments(widget: type) -> str:
+    """Those of its `__init__`, since Sphinx would show those of traitlets' `__new__`."""
+    _, *parameters = inspect.signature(vars(widget)["__init__"]).parameters.values()
+    return str(inspect.Signature([each.replace(annotation=each.empty) for each in parameters]))
 
 
 def _constant(value: object) -> str:
@@ -73,6 +78,7 @@ def _page(package: ModuleType) -> Iterator[str]:
         elif name != thing.__name__:
             yield f".. function:: {name}\n\n   An older name of :func:`{thing.__name__}`."
         elif inspect.isclass(thing):
-            yield f".. autoclass:: {name}\n   :members:"
+            arguments = _arguments(thing) if issubclass(thing, Widget) else ""
+            yield f".. autoclass:: {name}{arguments}\n   :members:"
         else:
             yield f".. autofunction:: {name}"
