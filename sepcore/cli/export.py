@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import warnings
 from pathlib import Path
 
@@ -18,7 +19,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         "--output",
-        type=Path,
         metavar="FILE",
         help="the page to write, or a folder for it (default: beside the notebook)",
     )
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     path = as_path(arguments.notebook)
     notebook = read_notebook(path)
     target = as_path(arguments.output or path.parent)
-    if target.is_dir() or not target.suffix:
+    if target.is_dir() or not target.suffix or str(arguments.output).endswith(("/", os.sep)):
         target /= f"{path.stem}.html"
     if target.suffix.lower() not in (".html", ".htm") or target.resolve() == path.resolve():
         raise SepcoreError(f"the page needs a name of its own that ends in .html, not {target}")
@@ -48,7 +48,9 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.rerun or (arguments.rerun is None and not outputs_of(notebook)):
             say(f"running {path}")
             run_notebook(notebook, path.parent)
-        if failed := [o.ename for o in outputs_of(notebook) if o.output_type == "error"]:
+        if failed := [
+            o.get("ename") or "Error" for o in outputs_of(notebook) if o.output_type == "error"
+        ]:
             names = ", ".join(dict.fromkeys(failed))
             message = f"{len(failed)} of its cells ended in an error, which the page shows: {names}"
             warnings.warn(message, SepcoreWarning, stacklevel=1)

@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output, new_raw_cell
 from patience import PATIENCE
 from PIL import Image
 
@@ -22,8 +22,10 @@ from sepcore.data import load_example
 from sepcore.workbook import listen, plots
 
 display(plots.curves([0, 1], {"mine": [0, 1]}, title="My curve", x_label="x", y_label="y"))
-listen(load_example("synthetic").excerpt(6, 8))
+player = listen(song := load_example("synthetic").excerpt(6, 8))
+player
 """
+CHANGING = 'player.show({"Before": song.mixture, "After": song.vocals}, song.sr)'
 
 
 @pytest.fixture(autouse=True)
@@ -46,7 +48,7 @@ def page(name):
 
 
 def test_a_notebook_with_no_outputs_is_run_in_its_folder_and_left_as_it_was(capsys):
-    sources = "1 / 0", "print(open('beside.txt').read() * 2)", PLAYING
+    sources = "1 / 0", "print(open('beside.txt').read() * 2)", PLAYING, CHANGING
     before = write("work/é $1.ipynb", *map(new_code_cell, sources))
     Path("work/beside.txt").write_text("la")
     assert main(["export", "work/é $1.ipynb"]) == 0
@@ -56,7 +58,7 @@ def test_a_notebook_with_no_outputs_is_run_in_its_folder_and_left_as_it_was(caps
         assert text in found.main.text
     assert "needs Jupyter" not in found.main.text
     assert found.main.img["alt"].startswith("My curve")
-    assert [sound["title"] for sound in found("audio")] == ["Mixture", "True voice", "True music"]
+    assert [sound["title"] for sound in found("audio")] == ["Before", "After"]
     addresses = [each.get("src") or each.get("href") for each in found.select("[src], link")]
     assert all(address.startswith("data:") for address in addresses)
     assert Path("work/é $1.ipynb").read_bytes() == before
@@ -64,8 +66,8 @@ def test_a_notebook_with_no_outputs_is_run_in_its_folder_and_left_as_it_was(caps
 
 def test_saved_outputs_are_used_unless_a_run_is_asked_for():
     write("a.ipynb", printing("print(6 * 7)", "as saved"))
-    assert main(["export", "a.ipynb", "-o", "pages"]) == 0
-    assert "as saved" in page("pages/a.html").main.text
+    assert main(["export", "a.ipynb", "-o", "week1.2/"]) == 0
+    assert "as saved" in page("week1.2/a.html").main.text
     assert main(["export", "a.ipynb", "-o", "again.html", "--run"]) == 0
     assert page("again.html").select_one(".jp-OutputArea-output").text.strip() == "42"
 
@@ -80,15 +82,29 @@ def test_prose_keeps_its_formulas_its_slips_and_its_pictures():
     assert [formula.text for formula in found("math")] == ["σ2", "a=b"]
     assert found.code.text == "x<y^"
     assert found.img["src"].startswith("data:image/png;base64,")
-    assert found.i.text == "Gone"
+    assert found("img")[1]["alt"] == "Gone"
     assert not Path("ran").exists()
+
+
+def test_other_kinds_of_cell_and_output_read_as_they_do_in_jupyter():
+    outputs = [new_output("stream", text=text) for text in ("1%", "\r100%\n")]
+    outputs.append(new_output("display_data", {"text/latex": r"So $g=2$, and \[h=3\]"}))
+    cells = new_markdown_cell(r"# On $\alpha$"), new_raw_cell("a<b\n<i>c")
+    write("a.ipynb", *cells, new_code_cell("", outputs=outputs))
+    assert main(["export", "a.ipynb"]) == 0
+    found = page("a.html").main
+    assert [formula.text for formula in found("math")] == ["α", "g=2", "h=3"]
+    assert [text.text.strip() for text in found("pre") if text.text.strip()] == [
+        "a<b\n<i>c",
+        "100%",
+    ]
 
 
 def test_a_widget_that_left_no_still_is_named_in_words(capsys):
     data = {WIDGET_VIEW: {"model_id": "a"}, "text/plain": "<Player object at 0x7f>"}
     write("old.ipynb", new_code_cell("player", outputs=[new_output("display_data", data)]))
     assert main(["export", "old.ipynb"]) == 0
-    assert "--run makes one" in capsys.readouterr().err
+    assert "1 of the widgets in old.ipynb" in capsys.readouterr().err
     text = page("old.html").main.text
     assert "A widget was here" in text
     assert "0x7f" not in text

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import base64
 import copy
-import html
 import re
+import textwrap
 import warnings
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 from jinja2 import DictLoader, pass_context
 from nbconvert import HTMLExporter
-from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer, MarkdownWithMath
+from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 from nbformat import ValidationError
 
 from sepcore.errors import SepcoreError, SepcoreWarning
 from sepcore.saving import WIDGET_VIEW
 from sepcore.workbook.drawing import Picture
 from sepcore.workbook.pages.assets import page_script, page_style
-from sepcore.workbook.pages.mathematics import share_glyphs, typeset
+from sepcore.workbook.pages.mathematics import share_glyphs
+from sepcore.workbook.pages.prose import Prose
 from sepcore.workbook.widgets.still import without_hiding
 
 _NO_STILL = "<p><i>A widget was here, but the notebook holds no copy of what it showed.</i></p>"
@@ -58,15 +58,18 @@ def outputs_of(notebook: Any) -> list[Any]:
 def as_page(notebook: Any, path: Path) -> str:
     """The HTML of a notebook's cells and outputs. Its own pictures are sought beside `path`."""
     notebook = copy.deepcopy(notebook)
-    notebook.metadata.pop("widgets", None)
+    for needless in ("widgets", "kernelspec"):
+        notebook.metadata.pop(needless, None)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = [output for output in cell.get("outputs", ()) if not _is_live(output)]
+        elif cell.cell_type == "raw":  # Jupyter shows it as text, and nbconvert as HTML
+            cell.update(cell_type="markdown", source=textwrap.indent(cell.source, "    "))
     outputs = outputs_of(notebook)
     if lost := [output for output in outputs if _is_bare_widget(output)]:
         warnings.warn(
             f"{len(lost)} of the widgets in {path} left no copy of what they showed; "
-            "if they are sepcore's, --run makes one",
+            "sepcore's own leave one when they are run, unless they are inside another widget",
             SepcoreWarning,
             stacklevel=2,
         )
@@ -80,7 +83,7 @@ def as_page(notebook: Any, path: Path) -> str:
     }
     try:
         with warnings.catch_warnings(action="ignore"):  # nbconvert's are about its own habits
-            page, _ = _Exporter().from_notebook_node(notebook, resources)
+            page, _ = _Exporter(path.parent).from_notebook_node(notebook, resources)
     except ValidationError as error:
         raise SepcoreError(f"{path} is not a valid notebook: {error.message[:200]}") from error
     return _BODY.sub(lambda body: share_glyphs(body[0]), page)
@@ -102,48 +105,17 @@ def _fit_for_a_page(output: Any) -> None:
         data["text/html"] = without_hiding(data["text/html"])
     elif picture := picture_in(output):
         data["text/html"] = picture.as_html()
-    elif "text/latex" in data:
-        tex = data["text/latex"].strip().strip("$").removeprefix("\\displaystyle")
-        data["text/html"] = _formula(tex, display=True)
-
-
-def _formula(tex: str, *, display: bool) -> str:
-    """What cannot be drawn is shown as it was typed: a slip must not cost a student the page."""
-    try:
-        return typeset(tex, display=display)
-    except SepcoreError:
-        return f"<code>{html.escape(tex)}</code>"
-
-
-class _Renderer(IPythonRenderer):
-    def image(self, text: str, url: str, title: str | None = None) -> str:
-        try:  # a space in a file's or an attachment's name is written as %20
-            return super().image(text, url if "://" in url else unquote(url), title)
-        except InvalidNotebook:  # its cell was copied without the attachment
-            return f"<i>{text}</i>"
-
-    def inline_math(self, body: str) -> str:
-        return _formula(body, display=False)
-
-    def block_math(self, body: str) -> str:
-        return _formula(body, display=True)
-
-    def latex_environment(self, name: str, body: str) -> str:
-        whole = body if name.startswith("equation") else f"\\begin{{{name}}}{body}\\end{{{name}}}"
-        return _formula(whole, display=True)
+    elif "text/latex" in data:  # prose, with formulas in it
+        data["text/markdown"] = re.sub(r"(?<!\\)\\[][]", "$$", data.pop("text/latex"))
 
 
 class _Exporter(HTMLExporter):
-    def __init__(self) -> None:
+    def __init__(self, folder: Path) -> None:
         loader = DictLoader({"sepcore.html.j2": _TEMPLATE})
         super().__init__(extra_loaders=[loader], template_file="sepcore.html.j2")  # type: ignore[no-untyped-call]
+        self.register_preprocessor(CoalesceStreamsPreprocessor, enabled=True)  # type: ignore[no-untyped-call]
+        self._prose = Prose(folder)
 
     @pass_context
     def markdown2html(self, context: Any, source: str) -> str:
-        renderer = _Renderer(
-            escape=False,
-            attachments=context.get("cell", {}).get("attachments", {}),
-            embed_images=True,
-            path=context["resources"]["metadata"]["path"],
-        )
-        return MarkdownWithMath(renderer=renderer).render(source)
+        return self._prose.as_html(source, context.get("cell", {}).get("attachments", {}))

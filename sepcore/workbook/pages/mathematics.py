@@ -17,17 +17,20 @@ _SCALE = 1.1  # of the text's size, since the font's small letters are low
 _NEVER_STRETCHED = set("∑∏∫∮‖")  # a sum that may stretch makes its brackets a page high
 _BEFORE_A_SIGN = set("=<>≤≥≈([,")
 _BIG_SCALE = 0.8  # ziamath rounds the size of \big and its like up
+_NAMESPACE = ' xmlns="http://www.w3.org/1998/Math/MathML"'  # HTML needs none
 _TAG = re.compile(r"\\tag\{(.*?)\}")
 _GLYPH = re.compile(r'<symbol id="(STIX\w+)"[^>]*?(?:/>|>.*?</symbol>)')  # a space's is empty
 
 
 def typeset(tex: str, *, display: bool) -> str:
-    """A formula as HTML, with hidden MathML for screen readers. A `display` has its own line."""
+    """A formula as HTML, with hidden MathML for screen readers, or "" if it draws nothing."""
+    if len(_TAG.findall(tex)) > 1:  # one for each row
+        tex = _TAG.sub(r"\\qquad \\text{(\1)}", tex)
     formula = _formula(_TAG.sub("", tex).strip(), display)
-    if not display:
+    if not (display and formula):
         return formula
-    numbers = "".join(f"<span>({html.escape(tag)})</span>" for tag in _TAG.findall(tex))
-    return f'<span class="sepcore-equation">{formula}{numbers}</span>'
+    number = "".join(f"<span>({html.escape(tag)})</span>" for tag in _TAG.findall(tex))
+    return f'<span class="sepcore-equation">{formula}{number}</span>'
 
 
 def share_glyphs(body: str) -> str:
@@ -42,12 +45,16 @@ def share_glyphs(body: str) -> str:
 @cache
 def _formula(tex: str, display: bool) -> str:
     try:
-        mathml = tex2mml(tex, inline=not display)
+        mathml = tex2mml(_simplified(tex), inline=not display).replace(_NAMESPACE, "")
+        if re.search(r"\\[a-zA-Z]", mathml):
+            raise ValueError("it has a command that is not known")
         svg = Math(_as_tex_would(mathml), _SIZE, margin=0).svg()
     except Exception as error:  # its parser has no common class
         raise SepcoreError(f"cannot typeset {tex!r}") from error
     box, content = re.findall(r'<svg [^>]*viewBox="(.*?)" ?/?>(.*?)(?:</svg>)?$', svg, re.S)[0]
     left, top, width, height = map(float, box.split())
+    if height < 0:  # there is nothing to draw
+        return ""
     if left < 0:  # an accent's box juts out where it has no ink
         box, width = f"0 {top} {width + left:.3f} {height}", width + left
     top, width, height = (_SCALE * length / _SIZE for length in (top, width, height))
@@ -56,9 +63,15 @@ def _formula(tex: str, display: bool) -> str:
     return f'<span class="sepcore-math">{picture}{mathml}</span>'
 
 
+def _simplified(tex: str) -> str:
+    """Without what ziamath would draw wrongly: labels, numbered rows, and spaces in a name."""
+    tex = re.sub(r"\\label\{.*?\}|\\nonumber|\\notag", "", tex).replace("{align}", "{align*}")
+    return re.sub(r"\\operatorname\*?\{.*?\}", lambda name: name[0].replace(r"\,", ""), tex)
+
+
 def _as_tex_would(mathml: str) -> str:
     """The same formula, with TeX's habits spelt out where ziamath has others."""
-    root = ElementTree.fromstring(mathml.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
+    root = ElementTree.fromstring(mathml)
     root.set("mathcolor", "currentColor")
     for parent in root.iter():
         for before, child in zip([None, *parent], parent, strict=False):

@@ -8,10 +8,17 @@ from typing import Any
 
 from nbclient import NotebookClient
 from nbclient.exceptions import DeadKernelError
+from nbformat.v4 import new_code_cell
 
 from sepcore.errors import SepcoreError
 
 _PATIENCE_SECONDS = 300  # for a kernel on a busy machine to start, or to hand over its outputs
+# A still follows its panel late and from a thread, whose messages nbclient does not heed.
+_LAST_CELL = """
+import sys
+if "sepcore.workbook.widgets.still" in sys.modules:
+    sys.modules["sepcore.workbook.widgets.still"].renew_stills()
+"""
 
 
 def run_notebook(notebook: Any, folder: Path) -> None:
@@ -25,6 +32,7 @@ def run_notebook(notebook: Any, folder: Path) -> None:
         shutdown_kernel="immediate",
         resources={"metadata": {"path": str(folder)}},
     )
+    notebook.cells.append(new_code_cell(_LAST_CELL))  # type: ignore[no-untyped-call]
     try:
         # Cell by cell, since `execute` takes over Ctrl-C and reports it as a dead kernel.
         with client.setup_kernel(stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
@@ -34,3 +42,5 @@ def run_notebook(notebook: Any, folder: Path) -> None:
         raise SepcoreError("the kernel died, perhaps for want of memory") from error
     except (KeyError, OSError, RuntimeError) as error:
         raise SepcoreError(f"cannot start a Python kernel: {error}") from error
+    finally:
+        notebook.cells.pop()

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextvars
 import threading
 import time
+import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -24,6 +25,7 @@ from sepcore.workbook.widgets.still_player import saved_player
 DrawPlayer = Callable[[Any], str]
 _REST_SECONDS = 2  # without a change, before the still follows: a slider must not wait for it
 _SHOWN_TRAITS = ("value", "children", "playlist", "cells", "_dom_classes")
+_STILLS: weakref.WeakSet[_Still] = weakref.WeakSet()  # their widgets keep them alive
 _HOW_TO_REVIVE = (
     "This is a still copy. To bring it to life, open the notebook in Jupyter and choose "
     "Run ▸ Run All Cells."
@@ -85,6 +87,12 @@ def descendants(widget: Any) -> Iterator[Any]:
         yield from descendants(child)
 
 
+def renew_stills() -> None:
+    """Wait for each panel that has changed, and send its still from the cell that is running."""
+    for still in list(_STILLS):
+        still.renew()
+
+
 class _Still:
     """The output that follows a widget, once that has come to rest."""
 
@@ -95,6 +103,12 @@ class _Still:
         self._shown = hash(output["text/html"])
         self._options = {"raw": True, "metadata": {"sepcore": {"still": STILL_VERSION}}}
         self._handle = display(output, display_id=True, **self._options)  # type: ignore[no-untyped-call]
+        _STILLS.add(self)
+
+    def renew(self) -> None:
+        if self._changed_at:
+            getattr(self._widget, "wait", lambda: None)()
+            self._handle.update(self._output(), **self._options)
 
     def _output(self) -> dict[str, str]:
         for part in descendants(self._widget):  # anew each time, since a panel may gain parts

@@ -85,7 +85,8 @@ def saved_player(player: Any) -> str:
 
 def _loudest_start(flac: bytes, seconds: int) -> int:
     y, rate = _decoded(flac)
-    starts = range(0, y.shape[1] // rate - seconds + 1, _START_STEP)
+    last: int = y.shape[1] // rate - seconds
+    starts = [*range(0, last, _START_STEP), last]
     return max(starts, key=lambda t: np.square(y[:, t * rate : (t + seconds) * rate]).sum())
 
 

@@ -49,12 +49,13 @@ def test_every_track_is_kept_under_one_gain():
     np.testing.assert_allclose(found, [[0.02, 0.2], [0.02, 0], [0, 0.2]], atol=0.002)
 
 
-def test_of_a_long_song_the_sung_part_is_kept_and_named(rng):
-    music, voice = 0.1 * rng.standard_normal(180 * SR), np.zeros(180 * SR)
-    voice[100 * SR : 150 * SR] = 0.2 * tone(440, 50)
+@pytest.mark.parametrize(("start", "span"), [(100, "1:40 to 2:30"), (133, "2:13 to 3:03")])
+def test_of_a_long_song_the_sung_part_is_kept_and_named(rng, start, span):
+    music, voice = 0.1 * rng.standard_normal(183 * SR), np.zeros(183 * SR)
+    voice[start * SR : (start + 50) * SR] = 0.2 * tone(440, 50)
     still = still_of(Player({"Mixture": voice + music, "Voice": voice}, SR))
     y, sr = sounds_in(still)["Voice"]
-    assert "Only 1:40 to 2:30 is kept" in still.text
+    assert f"Only {span} is kept" in still.text
     assert len(y) / sr == pytest.approx(50, abs=0.2)
     assert y[sr : 2 * sr].std() == pytest.approx(y[-2 * sr : -sr].std(), rel=0.05)
 
