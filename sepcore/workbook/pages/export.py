@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import copy
+import logging
 import re
 import textwrap
 import warnings
@@ -115,6 +116,7 @@ class _Exporter(HTMLExporter):
         super().__init__(extra_loaders=[loader], template_file="sepcore.html.j2")  # type: ignore[no-untyped-call]
         self.register_preprocessor(CoalesceStreamsPreprocessor, enabled=True)  # type: ignore[no-untyped-call]
         self._prose = Prose(folder)
+        self.log = logging.Logger(__name__, logging.ERROR)  # it would count pyplot's missing alts
 
     @pass_context
     def markdown2html(self, context: Any, source: str) -> str:
