@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import signal
 import struct
 import threading
 import tracemalloc
@@ -142,7 +143,7 @@ def test_the_length_limit_is_enforced_before_decoding(path, monkeypatch, kind, r
 
 @pytest.mark.parametrize("kind", ["wav", "flac", "vorbis", "mp3", "m4a"])
 @pytest.mark.parametrize("share", [0, 0.5, 0.9])
-def test_ctrl_c_inside_a_decoder_stops_the_reading(path, monkeypatch, kind, share):
+def test_ctrl_c_inside_a_decoder_stops_the_reading(path, monkeypatch, request, kind, share):
     path.write_bytes(whole(kind))
     read, pressed = ByteRange.read, []
 
@@ -153,6 +154,8 @@ def test_ctrl_c_inside_a_decoder_stops_the_reading(path, monkeypatch, kind, shar
         return read(data, count)
 
     monkeypatch.setattr(ByteRange, "read", read_and_press_ctrl_c)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     with pytest.raises(KeyboardInterrupt):
         sepcore.load(path)
 
