@@ -17,7 +17,7 @@ from playwright.sync_api import expect
 
 from sepcore.workbook.memory.limit import CHAPTER_BYTES
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 # The server and two kernels take well under this, and one with `HEAVY` takes over it.
 ROOM = 900_000_000
 HEAVY = "held = b'x' * 800_000_000"

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from sepcore.cli import main
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 CELLS = (
     """
 from sepcore.data import load_example
