@@ -288,22 +288,23 @@ def _on_dask(pending: list[_Job], address: str) -> Iterator[_Outcome]:
     except (OSError, ValueError) as error:
         raise SepcoreError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
-        batches, running = {}, dask.as_completed(loop=client.loop)
 
-        def submit(batch: list[_Job]) -> None:
-            future = client.submit(partial(_score_batch, batch), pure=False)
-            batches[future] = batch
-            running.add(future)
+        def submit(batch: list[_Job]) -> Any:
+            return client.submit(partial(_score_batch, batch), pure=False)
 
-        for batch in _batches(pending, sum(client.nthreads().values()) or 1):
-            submit(batch)
-        for future in running:  # the scheduler reruns the jobs of a worker that it loses
+        n_threads = sum(client.nthreads().values()) or 1
+        batches = {submit(batch): batch for batch in _batches(pending, n_threads)}
+        lost: list[_Job] = []
+        # The scheduler reruns the jobs of a worker that it loses, until it gives up on them.
+        for future in dask.as_completed(list(batches), loop=client.loop):
             batch = batches.pop(future)
             try:
                 yield from future.result()
+            except Exception:
+                lost += batch
+        # One at a time, since Dask blames a worker's death on all the tasks that it held.
+        for job in lost:
+            try:
+                yield from submit([job]).result()
             except Exception as error:
-                if len(batch) == 1:
-                    yield batch[0].failure(error)
-                else:  # a setting that kills every worker must not take the others with it
-                    for job in batch:
-                        submit([job])
+                yield job.failure(error)
