@@ -22,7 +22,6 @@ from sepcore.workbook.drawing import Picture
 from sepcore.workbook.pages.assets import page_script, page_style
 from sepcore.workbook.pages.mathematics import share_glyphs
 from sepcore.workbook.pages.prose import Prose
-from sepcore.workbook.widgets.still import without_hiding
 
 _NO_STILL = "<p><i>A widget was here, but the notebook holds no copy of what it showed.</i></p>"
 # nbconvert's own page, less all that it loads from other hosts.
@@ -63,7 +62,7 @@ def as_page(notebook: Any, path: Path) -> str:
         notebook.metadata.pop(needless, None)
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.get("outputs", ()) if not _is_live(output)]
+            cell.outputs = [each for each in cell.get("outputs", ()) if not _is_ours(each, "live")]
         elif cell.cell_type == "raw":  # Jupyter shows it as text, and nbconvert as HTML
             cell.update(cell_type="markdown", source=textwrap.indent(cell.source, "    "))
     outputs = outputs_of(notebook)
@@ -79,7 +78,7 @@ def as_page(notebook: Any, path: Path) -> str:
     for output in outputs:
         _fit_for_a_page(output)
     resources = {
-        "metadata": {"name": path.stem, "path": str(path.parent)},
+        "metadata": {"name": path.stem},
         "sepcore": {"style": page_style(), "script": page_script()},
     }
     try:
@@ -90,8 +89,8 @@ def as_page(notebook: Any, path: Path) -> str:
     return _BODY.sub(lambda body: share_glyphs(body[0]), page)
 
 
-def _is_live(output: Any) -> bool:
-    return "live" in output.get("metadata", {}).get("sepcore", ())
+def _is_ours(output: Any, kind: str) -> bool:
+    return kind in output.get("metadata", {}).get("sepcore", ())
 
 
 def _is_bare_widget(output: Any) -> bool:
@@ -103,7 +102,8 @@ def _fit_for_a_page(output: Any) -> None:
     """Nbconvert would drop a picture's description, and leave TeX to a script from elsewhere."""
     data = output.get("data", {})
     if "text/html" in data:
-        data["text/html"] = without_hiding(data["text/html"])
+        if _is_ours(output, "still"):  # with no widget before it, its rules would hide an output
+            data["text/html"] = data["text/html"].split("</style>", 1)[-1]
     elif picture := picture_in(output):
         data["text/html"] = picture.as_html()
     elif "text/latex" in data:  # prose, with formulas in it

@@ -74,12 +74,6 @@ def still_html(widget: Any, draw_player: DrawPlayer) -> str:
     return "".join(still_html(child, draw_player) for child in getattr(widget, "children", ()))
 
 
-def without_hiding(output: str) -> str:
-    """An output's HTML for a page with no widgets, where a still would hide what came before it."""
-    is_still = output.startswith(_EITHER_OR.partition("LIVE")[0] + "sepcore-live-")
-    return output.partition("</style>")[2] if is_still else output
-
-
 def descendants(widget: Any) -> Iterator[Any]:
     """A widget, and all that it holds."""
     yield widget
