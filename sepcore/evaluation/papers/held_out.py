@@ -16,8 +16,8 @@ from sepcore.evaluation.measures.distortion import nsdr
 from sepcore.evaluation.results import Results, bootstrap
 from sepcore.evaluation.runner import evaluate
 from sepcore.evaluation.silent_stems import silent_stems
+from sepcore.separation import SUPERVISED_METHODS
 
-SUPERVISED_METHODS = ("power-gmm", "discriminant")  # need training audio
 _REFERENCE = "gmm"  # the plainest method that knows nothing of the song
 
 

@@ -12,9 +12,9 @@ from sepcore.data import find_songs, from_stems
 from sepcore.evaluation import BASELINES, evaluate, nsdr, reproduce
 from sepcore.evaluation.papers import ablation
 from sepcore.evaluation.papers.corpora import Corpora
-from sepcore.evaluation.papers.held_out import SUPERVISED_METHODS, run_trial
+from sepcore.evaluation.papers.held_out import run_trial
 from sepcore.evaluation.papers.plans import comparison, hybrid
-from sepcore.separation import BLIND_METHODS, METHODS
+from sepcore.separation import BLIND_METHODS, METHODS, SUPERVISED_METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::sepcore.SepcoreWarning")
 SR, SEED = 8000, 3

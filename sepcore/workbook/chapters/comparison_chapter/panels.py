@@ -13,8 +13,7 @@ from sepcore.base.arrays import FloatArray
 from sepcore.base.table import Table
 from sepcore.data import Song
 from sepcore.evaluation import high_pass, nsdr
-from sepcore.evaluation.papers.held_out import SUPERVISED_METHODS
-from sepcore.separation import BLIND_METHODS, separate
+from sepcore.separation import BLIND_METHODS, SUPERVISED_METHODS, separate
 from sepcore.workbook.widgets.panel import Panel
 from sepcore.workbook.widgets.player import Player
 from sepcore.workbook.widgets.still import DrawPlayer
