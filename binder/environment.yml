@@ -6,7 +6,6 @@ channels:
 dependencies:
   - python=3.12
   - anywidget>=0.9.18
-  - av>=14
   - cloudpickle>=3
   - ipykernel>=6.5,!=7.0.*
   - ipywidgets>=8.1
@@ -34,5 +33,6 @@ dependencies:
   - urllib3>=2
   - pip
   - pip:
+      - av>=14,!=17.1.*,!=18.0.*,!=18.1.0,!=19.0.0,!=19.0.1  # conda-forge may have only those left out
       - stempeg>=0.2.4  # conda-forge's build leaves out the song that we want it for
       - ziamath>=0.13

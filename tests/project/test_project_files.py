@@ -20,8 +20,8 @@ CONDA_NAMES = {
     "soxr": "soxr-python",
 }
 # conda-forge builds stempeg without its data folder, which holds the example "falcon". We know
-# of no build of ziamath there.
-FROM_PIP = ("stempeg", "ziamath")
+# of no build of ziamath there, nor of a recent av that reads every order of channels.
+FROM_PIP = ("av", "stempeg", "ziamath")
 
 
 @pytest.mark.parametrize(
