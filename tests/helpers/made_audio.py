@@ -52,10 +52,10 @@ def tones(sr, n_channels=2, seconds=2):
 def add_track(file, y, sr, codec):
     """A new stream of `file`, and a function that encodes `y` into its packets."""
     stream = file.add_stream(codec, sr, layout=_LAYOUTS[len(y)])
-    stream.bit_rate = 64_000 * len(y)
+    stream.codec_context.bit_rate = 64_000 * len(y)
     if codec == "aac":
-        stream.options = {"aac_coder": "fast", "aac_pns": "0"}
-    frame = av.AudioFrame.from_ndarray(y.astype(np.float32), "fltp", stream.layout.name)
+        stream.codec_context.options = {"aac_coder": "fast", "aac_pns": "0"}
+    frame = av.AudioFrame.from_ndarray(y.astype(np.float32), "fltp", _LAYOUTS[len(y)])
     frame.sample_rate, frame.pts, frame.time_base = sr, 0, Fraction(1, sr)
     return stream, lambda: [*stream.encode(frame), *stream.encode()]
 
@@ -66,7 +66,7 @@ def encode(path, y, sr, container, codec, *, video=False, options=None, delay=No
     with av.open(target, "w", container, options=options) as file:
         if video:
             picture = file.add_stream("mpeg4", 5)
-            picture.width = picture.height = 32
+            picture.codec_context.width = picture.codec_context.height = 32
         for packet in add_track(file, y, sr, codec)[1]():
             if delay:
                 shift = round(delay(packet.pts * packet.time_base) / packet.time_base)

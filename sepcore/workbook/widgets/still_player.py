@@ -118,7 +118,7 @@ def _mp3(y: FloatArray) -> bytes:
     with av.open(file, "w", format="mp3") as container:
         options = {"compression_level": str(_MP3_HASTE)}
         stream: Any = container.add_stream("libmp3lame", _MP3_RATE, options, layout=layout)
-        stream.bit_rate = 1000 * _KILOBITS_A_SECOND[len(y)]
+        stream.codec_context.bit_rate = 1000 * _KILOBITS_A_SECOND[len(y)]
         container.mux([*stream.encode(frame), *stream.encode()])
     return file.getvalue()
 
