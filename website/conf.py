@@ -28,6 +28,8 @@ add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give shapes, which say more
 napoleon_google_docstring = napoleon_use_rtype = False
+# Or `voice, music` would be described twice, and a shape's "songs" would link to `Sweep.songs`.
+napoleon_use_param = False
 napoleon_custom_sections = [("Attributes", "params_style")]
 toc_object_entries_show_parents = "hide"
 

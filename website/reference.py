@@ -40,9 +40,10 @@ def reference_pages() -> dict[str, str]:
 
 
 def marked_up(docstring: str) -> str:
-    """A docstring in which |X| stays a magnitude, and each formula keeps its own line."""
+    """A docstring in which |X| stays a magnitude, formulas keep their lines, and pages link."""
     escaped = re.sub(r"`.*?`|\|", lambda found: r"\|" if found[0] == "|" else found[0], docstring)
-    return "\n\n".join(map(_as_lines_if_formulas, escaped.split("\n\n")))
+    linked = re.sub(r"(?<![\w/`])(docs/\w+)\.md", r":doc:`\1.md </\1>`", escaped)
+    return "\n\n".join(map(_as_lines_if_formulas, linked.split("\n\n")))
 
 
 def _as_lines_if_formulas(paragraph: str) -> str:

@@ -43,3 +43,7 @@ def test_each_chapter_links_to_its_notebook_and_to_binder_only_if_told_where(bin
 def test_a_docstrings_formulas_keep_their_lines_and_their_bars():
     prose = "With z = 1, this is\n`a|b`.\n\n>>> x = 1\n>>> x\n1"
     assert marked_up(f"G = |V|\nH = 2\n\n{prose}") == f"| G = \\|V\\|\n| H = 2\n\n{prose}"
+
+
+def test_a_page_of_the_manual_that_a_docstring_names_is_a_link():
+    assert marked_up("See docs/labels.md.") == "See :doc:`docs/labels.md </docs/labels>`."
