@@ -88,15 +88,16 @@ def panel_heights(lab):
     return list(map(height_needed, lab.page.locator(".sepcore-explorer").all()))
 
 
-def assert_panels_fit(lab, *, try_themes):
+def assert_panels_fit(lab):
     """Controls, score, figure and player are on a laptop's screen together, whatever the theme."""
-    heights = panel_heights(lab)
-    assert max(heights) <= view_height(lab), heights
-    for theme in ("JupyterLab Dark", "JupyterLab Light") if try_themes else ():
+    at_first = panel_heights(lab)
+    for theme in ("JupyterLab Dark", "JupyterLab Light"):
         lab.command("apputils:change-theme", theme=theme)
         expect(lab.page.locator("body")).to_have_attribute("data-jp-theme-name", theme)
         expect(lab.page.locator("#jupyterlab-splash")).to_have_count(0)
-        assert panel_heights(lab) == pytest.approx(heights, abs=1)
+        heights = panel_heights(lab)
+        assert max(heights) <= view_height(lab), heights
+        assert heights == pytest.approx(at_first, abs=1)
 
 
 @pytest.mark.parametrize(
@@ -111,7 +112,7 @@ def test_every_panel_of_a_chapter_answers_and_plays(lab, chapter):
             assert_heard_and_seen(lab, lab.explorer(index), moves)
         else:
             move_any_control(lab, lab.explorer(index))
-    assert_panels_fit(lab, try_themes=chapter[:2] == "04")  # a theme is slow to change
+    assert_panels_fit(lab)
     player = lab.page.locator(".sepcore-player:visible").first
     play(player)
     expect(player.locator(".sepcore-stage")).not_to_have_attribute("aria-valuenow", "0.00")
